@@ -1,0 +1,1 @@
+"""The REST API, the store, the settings and the `otolith` command."""

@@ -1,0 +1,32 @@
+"""The web application."""
+
+from collections.abc import Callable
+
+from fastapi import APIRouter, FastAPI, Request, Response
+
+from otolith.report.archive import own_version
+from otolith_backend.catalogue.routes import router as catalogue
+from otolith_backend.datasets.routes import router as datasets
+from otolith_backend.dependencies import Services
+from otolith_backend.guards import Guards
+from otolith_backend.health.routes import router as health
+from otolith_backend.problems import Problem, handle_errors
+from otolith_backend.runs.routes import router as runs
+
+
+def create_app(
+    services: Services, pages: APIRouter | None = None, error_page: Callable[[Request, Problem], Response] | None = None
+) -> FastAPI:
+    # FastAPI's own documentation pages load scripts from a CDN, so only the schema is served.
+    app = FastAPI(title="Otolith", version=own_version(), docs_url=None, redoc_url=None)
+    app.state.services = services
+    app.include_router(health)
+    for router in (datasets, runs, catalogue):
+        app.include_router(
+            router, prefix="/api/v1", responses={"4XX": {"model": Problem, "description": "Problem details"}}
+        )
+    if pages is not None:
+        app.include_router(pages, include_in_schema=False)
+    handle_errors(app, error_page)
+    app.add_middleware(Guards)
+    return app

@@ -1,0 +1,50 @@
+"""The Celery broker. A message carries only a run's id and says that there is work; the database says what it is."""
+
+import logging
+
+from celery import Celery
+from kombu.transport import sqlalchemy as sql_transport
+from sqlalchemy import text
+
+WORK_TASK = "otolith.work"
+QUEUE = "otolith"
+log = logging.getLogger(__name__)
+
+# As a transport option this is passed on to SQLAlchemy, which refuses it.
+sql_transport.Transport.polling_interval = 0.03
+
+
+class Broker:
+    def __init__(self, url: str) -> None:
+        self.celery = Celery("otolith", broker=url, set_as_current=False)
+        self.celery.conf.update(
+            task_default_queue=QUEUE,
+            task_ignore_result=True,
+            task_acks_late=False,  # a lost message costs nothing: workers look for unclaimed batches by themselves
+            task_publish_retry=False,
+            worker_prefetch_multiplier=1,
+            worker_enable_remote_control=False,
+            broker_connection_retry_on_startup=True,
+            broker_connection_max_retries=None,
+        )
+        self._in_sql = url.startswith(("sqla+", "sqlalchemy+"))
+
+    def check(self) -> None:
+        """Raises unless the broker answers. It also creates the queue."""
+        with self.celery.connection_for_write() as connection:
+            connection.ensure_connection(max_retries=0)
+            self.celery.amqp.queues[QUEUE](connection.default_channel).declare()
+
+    def announce(self, run_id: str) -> None:
+        try:
+            self.celery.send_task(WORK_TASK, args=[run_id])
+        except Exception as error:  # each transport has errors of its own, and the run is safe in the database
+            log.warning("Run %s could not be announced, and waits for a worker to find it: %s", run_id, error)
+
+    def purge_delivered(self) -> None:
+        """The SQL transport keeps the rows of the messages that it has delivered."""
+        if self._in_sql:
+            with self.celery.connection_for_write() as connection:
+                session = connection.default_channel.session
+                session.execute(text("DELETE FROM kombu_message WHERE NOT visible"))
+                session.commit()

@@ -1,0 +1,1 @@
+"""What Otolith offers: its models and its examples."""

@@ -1,0 +1,60 @@
+"""Routes for the models and the built-in examples."""
+
+from typing import Any
+
+from fastapi import APIRouter
+from pydantic import BaseModel
+
+from otolith.errors import InputError
+from otolith.examples import EXAMPLES, example_named
+from otolith.registry import MODELS
+from otolith.sources import Source
+from otolith_backend.datasets import service as datasets
+from otolith_backend.datasets.schemas import DatasetOut
+from otolith_backend.dependencies import ServicesDep
+from otolith_backend.store.database import NotFoundError
+
+router = APIRouter(tags=["catalogue"])
+
+
+class ModelOut(BaseModel):
+    name: str
+    title: str
+    config_schema: dict[str, Any]
+    result_schema: dict[str, Any]
+
+
+class ExampleOut(BaseModel):
+    name: str
+    model: str
+    title: str
+    summary: str
+
+
+@router.get("/models")
+def list_models() -> list[ModelOut]:
+    """Each model with the JSON schemas of its settings and its result."""
+    return [
+        ModelOut(
+            name=model.name,
+            title=model.title,
+            config_schema=model.config_type.model_json_schema(),
+            result_schema=model.result_type.model_json_schema(mode="serialization"),
+        )
+        for model in MODELS.values()
+    ]
+
+
+@router.get("/examples")
+def list_examples() -> list[ExampleOut]:
+    return [ExampleOut.model_validate(example, from_attributes=True) for example in EXAMPLES]
+
+
+@router.post("/examples/{name}/dataset", status_code=201)
+def open_example(name: str, services: ServicesDep) -> DatasetOut:
+    """Make a dataset of an example's files."""
+    try:
+        example = example_named(name)
+    except InputError as error:
+        raise NotFoundError(str(error)) from None
+    return datasets.create(services.database, source=Source(example.files), name=example.title)

@@ -1,0 +1,12 @@
+"""The `otolith` command."""
+
+import os
+
+
+def main() -> None:
+    # Work is spread over processes, so each uses one BLAS thread. This must be set before NumPy is imported.
+    for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    from otolith_backend.commands.app import run_command
+
+    run_command()

@@ -1,0 +1,1 @@
+"""Datasets: the files that were uploaded, kept byte for byte."""

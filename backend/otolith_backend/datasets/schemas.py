@@ -1,0 +1,38 @@
+"""What the API says about a dataset."""
+
+from datetime import datetime
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+
+from otolith.inspection import ControlSummary
+from otolith.schema import Note
+
+
+class FileOut(BaseModel):
+    model_config = ConfigDict(from_attributes=True)
+
+    name: str
+    size: int
+    sha256: str
+
+
+class DatasetBrief(BaseModel):
+    model_config = ConfigDict(from_attributes=True)
+
+    id: str
+    name: str
+    created_at: datetime
+
+
+class DatasetOut(DatasetBrief):
+    files: list[FileOut]
+    control_files: list[ControlSummary]
+
+
+class SettingsOut(BaseModel):
+    """Every setting that a run of this control file would have without overrides."""
+
+    model: str
+    config: dict[str, Any]
+    notes: list[Note]

@@ -1,0 +1,1 @@
+"""Whether the server, and its workers, are ready."""

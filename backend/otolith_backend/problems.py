@@ -1,0 +1,71 @@
+"""Errors as RFC 9457 problem details."""
+
+from collections.abc import Callable
+from http import HTTPStatus
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel
+from starlette.exceptions import HTTPException
+
+from otolith.errors import InputError
+from otolith.formats.text import printable
+from otolith_backend.store.database import ConflictError, NotFoundError
+
+
+class Problem(BaseModel):
+    """`detail` is the whole message. For bad input, the last four give its parts."""
+
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str
+    cause: str | None = None
+    file: str | None = None
+    line: int | None = None
+    setting: str | None = None
+
+
+def problem(status: int, detail: str) -> Problem:
+    return Problem(title=HTTPStatus(status).phrase, status=status, detail=printable(detail, 2000))
+
+
+def as_json(details: Problem) -> Response:
+    return Response(details.model_dump_json(exclude_none=True), details.status, media_type="application/problem+json")
+
+
+def _describe(error: Exception) -> Problem:
+    match error:
+        case InputError():
+            parts = {"cause": error.cause, "file": error.file, "setting": error.setting}
+            clean = {name: printable(part, 2000) for name, part in parts.items() if part}
+            return problem(422, str(error)).model_copy(update=clean | {"line": error.line})
+        case RequestValidationError():
+            return problem(
+                422, "; ".join(f"{'.'.join(map(str, each['loc']))}: {each['msg']}" for each in error.errors()[:5])
+            )
+        case NotFoundError():
+            return problem(404, str(error))
+        case ConflictError():
+            return problem(409, str(error))
+        case HTTPException():
+            return problem(error.status_code, error.detail)
+    return problem(500, "Something went wrong in Otolith itself. The server's log has the details.")
+
+
+def handle_errors(app: FastAPI, as_page: Callable[[Request, Problem], Response] | None) -> None:
+    """`as_page` shows an error to a person, wherever the address is not part of the API."""
+
+    def respond(request: Request, error: Exception) -> Response:
+        details = _describe(error)
+        response = (
+            as_json(details)
+            if as_page is None or request.url.path.startswith(("/api/", "/healthz"))
+            else as_page(request, details)
+        )
+        if isinstance(error, HTTPException):
+            response.headers.update(error.headers or {})
+        return response
+
+    for kind in (InputError, RequestValidationError, NotFoundError, ConflictError, HTTPException, Exception):
+        app.add_exception_handler(kind, respond)

@@ -1,0 +1,1 @@
+"""Runs: a model, a dataset and settings, and in time a result."""

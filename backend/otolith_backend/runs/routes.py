@@ -1,0 +1,78 @@
+"""Routes for runs."""
+
+from fastapi import APIRouter, Response
+
+from otolith.report.archive import zipped
+from otolith.report.tables import to_csv
+from otolith.words import listed
+from otolith_backend.dependencies import Page, PagingDep, ServicesDep
+from otolith_backend.downloads import download
+from otolith_backend.runs import service
+from otolith_backend.runs.schemas import RunBrief, RunOut, RunRequest
+from otolith_backend.store.database import NotFoundError
+from otolith_backend.store.tables import RunStatus
+
+router = APIRouter(prefix="/runs", tags=["runs"])
+
+
+@router.post("", status_code=202)
+def submit_run(request: RunRequest, services: ServicesDep) -> RunOut:
+    return service.submit(services, request)
+
+
+@router.get("")
+def list_runs(
+    services: ServicesDep, paging: PagingDep, dataset_id: str | None = None, status: RunStatus | None = None
+) -> Page[RunBrief]:
+    with services.database.read() as session:
+        rows, total = paging.fetch(session, service.newest_first(dataset_id=dataset_id, status=status))
+        return Page(items=[RunBrief.model_validate(row) for row in rows], total=total, **vars(paging))
+
+
+@router.get("/{run_id}")
+def get_run(run_id: str, services: ServicesDep) -> RunOut:
+    with services.database.read() as session:
+        return RunOut.model_validate(service.get(session, run_id))
+
+
+@router.post("/{run_id}/cancel")
+def cancel_run(run_id: str, services: ServicesDep) -> RunOut:
+    with services.database.write() as session:
+        return RunOut.model_validate(service.cancel(session, run_id))
+
+
+@router.get("/{run_id}/result")
+def get_result(run_id: str, services: ServicesDep) -> Response:
+    """The model's result, as the schema in /api/v1/models lays it out. 409 until the run has succeeded."""
+    with services.database.read() as session:
+        return Response(service.result_json(session, service.get(session, run_id)), media_type="application/json")
+
+
+@router.get("/{run_id}/archive", response_class=Response)
+def get_archive(run_id: str, services: ServicesDep) -> Response:
+    """A zip of the inputs, the result, its tables, the report and the legacy output files."""
+    with services.database.read() as session:
+        run = service.get(session, run_id)
+        contents = service.archive_of(session, run)
+    return download(zipped(contents), f"{run.title[:60]}-{run.id[:6]}.zip", "application/zip")
+
+
+@router.get("/{run_id}/tables/{key}.csv", response_class=Response)
+def get_table(run_id: str, key: str, services: ServicesDep) -> Response:
+    with services.database.read() as session:
+        tables = {table.key: table for table in service.report_of(session, service.get(session, run_id)).tables}
+    if key not in tables:
+        raise NotFoundError(f"This run's tables are {listed(tables, most=50)}.")
+    return download(to_csv(tables[key]), f"{key}.csv", "text/csv")
+
+
+@router.get("/{run_id}/legacy-inputs", response_class=Response)
+def get_legacy_inputs(run_id: str, services: ServicesDep) -> Response:
+    """A zip of input files for the original program that hold this run's data and settings."""
+    with services.database.read() as session:
+        run = service.get(session, run_id)
+        assessment = service.assessment_of(session, run)
+    if assessment.format.write_inputs is None:
+        raise NotFoundError("This run cannot be written as legacy input files.")
+    files = assessment.format.write_inputs(assessment.problem)
+    return download(zipped(files), f"{run.title[:60]}-{run.id[:6]}-inputs.zip", "application/zip")

@@ -1,0 +1,49 @@
+"""What the API takes and says about a run."""
+
+from datetime import datetime
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field, computed_field
+
+from otolith_backend.store.tables import RunStatus
+
+
+class RunRequest(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    dataset_id: str
+    model: str = Field(description="One of the names in /api/v1/models.")
+    config: dict[str, Any] = Field({}, description="Overrides what the files say, or the parent run's settings.")
+    parent_id: str | None = Field(None, description="A run of the same dataset and model to take the settings from.")
+
+
+class RunBrief(BaseModel):
+    """A run that has `succeeded` has a result. Its `verdict` says whether the fit converged."""
+
+    model_config = ConfigDict(from_attributes=True)
+
+    id: str
+    dataset_id: str
+    parent_id: str | None
+    model: str
+    title: str
+    status: RunStatus
+    activity: str
+    batches_done: int
+    batches_total: int
+    error: str | None
+    verdict: str | None
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+    changes: dict[str, Any] = Field(description="The settings that differ from what the files say.")
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def progress(self) -> float:
+        """From 0 to 1."""
+        return self.batches_done / self.batches_total
+
+
+class RunOut(RunBrief):
+    config: dict[str, Any] = Field(description="Every setting.")

@@ -1,0 +1,48 @@
+"""Settings of the server and the workers, from OTOLITH_* variables."""
+
+import os
+from pathlib import Path
+from typing import Any, Literal
+
+from platformdirs import user_data_path
+from pydantic import Field, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from otolith.errors import InputError
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="OTOLITH_", env_ignore_empty=True)
+
+    data_dir: Path = Field(default_factory=lambda: user_data_path("otolith"))
+    database_url: str = ""
+    broker_url: str = ""
+    auth: Literal["none", "required"] = "none"
+    jobs: int = Field(default_factory=lambda: min(os.cpu_count() or 1, 8), ge=1)
+    stale_after_seconds: float = Field(10.0, ge=2.0)
+    most_attempts: int = Field(3, ge=1)
+
+    @property
+    def database(self) -> str:
+        return self.database_url or f"sqlite:///{self._file('otolith.db')}"
+
+    @property
+    def broker(self) -> str:
+        return self.broker_url or f"sqla+sqlite:///{self._file('broker.db')}"
+
+    def _file(self, name: str) -> Path:
+        self.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        return self.data_dir.resolve() / name
+
+    def as_environment(self) -> dict[str, str]:
+        """The variables under which another process has these same settings."""
+        return {f"OTOLITH_{name.upper()}": str(value) for name, value in self}
+
+
+def read_settings(**given: Any) -> Settings:
+    """Values given on the command line win over the variables. None means not given."""
+    try:
+        return Settings(**{name: value for name, value in given.items() if value is not None})
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"OTOLITH_{str(first['loc'][0]).upper()}: {first['msg']}, found {first['input']!r}") from None

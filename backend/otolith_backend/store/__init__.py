@@ -1,0 +1,1 @@
+"""The database, which owns everything: uploads, runs, batches and results."""

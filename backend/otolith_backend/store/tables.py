@@ -1,0 +1,159 @@
+"""The tables. A change here needs a migration in `otolith_migrations`."""
+
+import secrets
+from datetime import UTC, datetime
+from enum import StrEnum
+from typing import Any, ClassVar
+
+from sqlalchemy import JSON, DateTime, Dialect, ForeignKey, Index, LargeBinary, MetaData, String, Text, TypeDecorator
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+def new_id() -> str:
+    return secrets.token_hex(8)
+
+
+class UtcDateTime(TypeDecorator[datetime]):
+    """SQLite forgets time zones, so times are stored in UTC without one."""
+
+    impl = DateTime
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.astimezone(UTC).replace(tzinfo=None)
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.replace(tzinfo=UTC)
+
+
+class RunStatus(StrEnum):
+    QUEUED = "queued"
+    RUNNING = "running"
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+UNFINISHED = (RunStatus.QUEUED, RunStatus.RUNNING)
+
+
+class BatchStatus(StrEnum):
+    WAITING = "waiting"  # for an earlier stage
+    READY = "ready"
+    CLAIMED = "claimed"
+    DONE = "done"
+
+
+class Base(DeclarativeBase):
+    metadata = MetaData(
+        naming_convention={
+            "pk": "pk_%(table_name)s",
+            "fk": "fk_%(table_name)s_%(column_0_name)s",
+            "ix": "ix_%(table_name)s_%(column_0_name)s",
+            "uq": "uq_%(table_name)s_%(column_0_name)s",
+        }
+    )
+    type_annotation_map: ClassVar = {
+        str: Text,
+        bytes: LargeBinary,
+        datetime: UtcDateTime,
+        dict[str, Any]: JSON,
+        list[Any]: JSON,
+    }
+
+
+class Dataset(Base):
+    """`control_files` is what was read at upload. A dataset from an archive keeps that run's model and settings."""
+
+    __tablename__ = "datasets"
+
+    id: Mapped[str] = mapped_column(String(16), primary_key=True, default=new_id)
+    name: Mapped[str]
+    created_at: Mapped[datetime] = mapped_column(default=now, index=True)
+    control_files: Mapped[list[Any]]
+    archived_model: Mapped[str | None]
+    archived_config: Mapped[dict[str, Any]] = mapped_column(deferred=True)
+    files: Mapped[list["DatasetFile"]] = relationship(order_by="DatasetFile.name", cascade="all, delete-orphan")
+
+
+class DatasetFile(Base):
+    __tablename__ = "dataset_files"
+
+    dataset_id: Mapped[str] = mapped_column(ForeignKey("datasets.id", ondelete="CASCADE"), primary_key=True)
+    name: Mapped[str] = mapped_column(primary_key=True)
+    size: Mapped[int]
+    sha256: Mapped[str]
+    content: Mapped[bytes] = mapped_column(deferred=True)
+
+
+class Run(Base):
+    """`config` holds every setting, and `changes` those that differ from the files'. `version` is Otolith's."""
+
+    __tablename__ = "runs"
+
+    id: Mapped[str] = mapped_column(String(16), primary_key=True, default=new_id)
+    dataset_id: Mapped[str] = mapped_column(ForeignKey("datasets.id"), index=True)
+    parent_id: Mapped[str | None] = mapped_column(ForeignKey("runs.id"), index=True)
+    model: Mapped[str]
+    title: Mapped[str]
+    version: Mapped[str]
+    status: Mapped[str] = mapped_column(default=RunStatus.QUEUED, index=True)
+    activity: Mapped[str] = mapped_column(default="")
+    batches_total: Mapped[int]
+    batches_done: Mapped[int] = mapped_column(default=0)
+    error: Mapped[str | None]
+    verdict: Mapped[str | None]
+    verdict_tone: Mapped[str | None]
+    created_at: Mapped[datetime] = mapped_column(default=now, index=True)
+    served_at: Mapped[datetime | None]  # when a worker last claimed one of its batches
+    started_at: Mapped[datetime | None]
+    finished_at: Mapped[datetime | None]
+    changes: Mapped[dict[str, Any]]
+    files_used: Mapped[list[Any]] = mapped_column(deferred=True)
+    config: Mapped[dict[str, Any]] = mapped_column(deferred=True)
+    dataset: Mapped[Dataset] = relationship()
+
+
+class RunBatch(Base):
+    """A piece of an unfinished run. The last of a run combines the others, and then all are deleted."""
+
+    __tablename__ = "batches"
+    __table_args__ = (Index("ix_batches_status", "status", "run_id", "position"),)
+
+    run_id: Mapped[str] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True)
+    position: Mapped[int] = mapped_column(primary_key=True)
+    stage: Mapped[int]
+    kind: Mapped[str]
+    label: Mapped[str]
+    first: Mapped[int]
+    count: Mapped[int]
+    status: Mapped[str]
+    attempts: Mapped[int] = mapped_column(default=0)
+    token: Mapped[str | None]
+    heartbeat_at: Mapped[datetime | None]
+    output: Mapped[bytes | None] = mapped_column(deferred=True)
+
+
+class RunFile(Base):
+    """`result.json`, and whatever else a finished run stores."""
+
+    __tablename__ = "run_files"
+
+    run_id: Mapped[str] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True)
+    name: Mapped[str] = mapped_column(primary_key=True)
+    content: Mapped[bytes]
+
+
+class Worker(Base):
+    """A live worker. It is `warming` while its kernels compile or load."""
+
+    __tablename__ = "workers"
+
+    id: Mapped[str] = mapped_column(String(16), primary_key=True)
+    jobs: Mapped[int]
+    warming: Mapped[bool]
+    heartbeat_at: Mapped[datetime]

@@ -1,0 +1,81 @@
+"""Otolith from Python."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from otolith.contract import Outcome
+from otolith.errors import InputError
+from otolith.execution import execute, output_files
+from otolith.formats.names import relative_name
+from otolith.loading import Assessment
+from otolith.report.archive import INPUTS, MANIFEST, archive_contents, own_version, read_manifest, sha256, zipped
+from otolith.sources import from_path
+
+
+@dataclass(frozen=True)
+class Run:
+    """A finished run."""
+
+    _assessment: Assessment
+    _outcome: Outcome[Any]
+
+    @property
+    def result(self) -> Any:
+        """The fields of `result.json` as attributes, with NumPy arrays for its series."""
+        return self._outcome.result
+
+    @property
+    def config(self) -> dict[str, Any]:
+        """Every setting that was used."""
+        return self._assessment.config
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the archive: as a zip if `path` ends in `.zip`, otherwise as a folder. It replaces an earlier one."""
+        target, assessment = Path(path), self._assessment
+        contents = archive_contents(
+            model=assessment.model.name,
+            config=self.config,
+            inputs=assessment.files,
+            outputs=output_files(assessment, self._outcome),
+            report=assessment.model.report(self.result),
+            made_by=own_version(),
+        )
+        if target.suffix.casefold() == ".zip":
+            write_files(target.parent, {target.name: zipped(contents)})
+        else:
+            _remove_earlier_run(target)
+            write_files(target, contents)
+
+
+def run(path: str | os.PathLike[str], *, config: Mapping[str, Any] | None = None, jobs: int = 1) -> Run:
+    """Run a control file, a folder, a zip or an archive.
+
+    `config` overrides what the files say. More than one of `jobs` starts other processes, so a script that asks for
+    them needs the usual `if __name__ == "__main__":` guard. Raises `InputError` or `ModelError`.
+    """
+    if jobs < 1:
+        raise InputError(f"expected at least 1 job, found {jobs}")
+    assessment = from_path(Path(path)).load(overrides=config)
+    return Run(assessment, execute(assessment, jobs))
+
+
+def write_files(folder: Path, contents: Mapping[str, bytes]) -> None:
+    for name, content in contents.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+
+
+def _remove_earlier_run(folder: Path) -> None:
+    """Only what its manifest lists and is unchanged, so that no stale table lies among the new and no edit is lost."""
+    manifest = read_manifest((folder / MANIFEST).read_bytes()) if (folder / MANIFEST).is_file() else None
+    if manifest is None:
+        return
+    for name, digest in (
+        manifest.outputs | {INPUTS + name: digest for name, digest in manifest.inputs.items()}
+    ).items():
+        path = folder / relative_name(name)
+        if path.is_file() and sha256(path.read_bytes()) == digest:
+            path.unlink()

@@ -1,0 +1,111 @@
+"""What a model and a file format supply. The API, the forms, the queue, the commands and the archive need no more."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
+
+from otolith.numerics.arrays import Arrays
+from otolith.report.blocks import Report, Section
+from otolith.schema import ModelConfig, ModelResult, Note, Record
+
+Data = TypeVar("Data")
+Config = TypeVar("Config", bound=ModelConfig)
+Result = TypeVar("Result", bound=ModelResult)
+
+# A dataset: each file's bytes under its relative name, with "/" between folders.
+Files: TypeAlias = Mapping[str, bytes]
+
+
+@dataclass(frozen=True)
+class Problem(Generic[Data, Config]):
+    """Data and settings that have been checked against each other, with what the user should know about them."""
+
+    data: Data
+    config: Config
+    notes: Sequence[Note] = ()
+
+
+class Batch(NamedTuple):
+    """An independent piece of work: `count` items of one `kind`, numbered from `first`. `label` shows in progress."""
+
+    kind: str
+    label: str
+    first: int = 0
+    count: int = 1  # type: ignore[assignment]
+
+
+@dataclass(frozen=True)
+class Outcome(Generic[Result]):
+    """`arrays` holds what is too bulky for the result, such as every replicate."""
+
+    result: Result
+    arrays: Arrays = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Model(Generic[Data, Config, Result]):
+    """A model, as the functions through which everything else uses it."""
+
+    name: str
+    title: str
+    config_type: type[Config]
+    result_type: type[Result]
+    # Raises InputError unless the settings suit the data. Like `describe`, `plan` and `report`, it runs no kernel.
+    check: Callable[[Data, Config], list[Note]]
+    # What was understood, in words.
+    describe: Callable[[Problem[Data, Config]], list[Section]]
+    # Stages run in order; the batches within one may run at the same time on any workers.
+    plan: Callable[[Problem[Data, Config]], list[list[Batch]]]
+    # Is given the outputs of all earlier stages, in the order planned.
+    run_batch: Callable[[Problem[Data, Config], Batch, Sequence[Arrays]], Arrays]
+    # Is given the outputs of all batches, in the order planned.
+    combine: Callable[[Problem[Data, Config], Sequence[Arrays]], Outcome[Result]]
+    report: Callable[[Result], Report]
+    # Words for the keys of settings that are tables, by their path: "parameters.f_ratio.1999" -> (group, label).
+    row_labels: Callable[[Problem[Data, Config]], dict[str, tuple[str, str]]] = lambda problem: {}
+
+
+class Place(NamedTuple):
+    file: str
+    line: int | None = None
+
+
+class TableSummary(Record):
+    """A table found in a file. `total` is the sum of its positive cells as they are written there."""
+
+    file: str
+    kind: str
+    years: tuple[int, int] | None
+    ages: tuple[int, int] | None
+    total: float
+
+
+@dataclass(frozen=True)
+class Reading(Generic[Data]):
+    """What a control file and the files that it names say.
+
+    `settings` is laid out like the model's config, and `origins` says where each was read, by its dotted path.
+    `output_names` are the names that the control file asks for, by role.
+    """
+
+    data: Data
+    settings: dict[str, Any]
+    origins: dict[str, Place]
+    files: list[str]
+    tables: list[TableSummary]
+    notes: list[Note]
+    output_names: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Format(Generic[Data, Config, Result]):
+    """A family of files that feeds one model."""
+
+    title: str
+    # Whether the named file is a control file, judged by its content.
+    is_control: Callable[[Files, str], bool]
+    read: Callable[[Files, str], Reading[Data]]
+    # The original program's output files, by name.
+    write_outputs: Callable[[Problem[Data, Config], Outcome[Result], Reading[Data]], dict[str, bytes]] | None = None
+    # Input files that hold this problem, changed settings included.
+    write_inputs: Callable[[Problem[Data, Config]], dict[str, bytes]] | None = None

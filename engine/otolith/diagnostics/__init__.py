@@ -1,0 +1,1 @@
+"""Checks that apply to any fitted model."""

@@ -1,0 +1,44 @@
+"""Standard errors of derived quantities from the covariance of the parameters."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from otolith.estimation.search import Estimate
+from otolith.estimation.space import SearchSpace
+from otolith.numerics.arrays import Floats
+
+STEP = 1e-6
+
+
+def log_standard_errors(derive: Callable[[Floats], Floats], found: Estimate, space: SearchSpace) -> Floats:
+    """The standard error of the logarithm of each positive quantity that `derive` gives for the parameters' values.
+
+    Parameters on a bound count as known. A quantity that moves with an undetermined parameter gets NaN.
+    """
+    centre = derive(found.values)
+    known = np.isfinite(np.diag(found.covariance))
+    if not known.any():
+        return np.full(centre.shape, np.nan)
+    slopes = np.zeros((len(known), centre.size))
+    for position in np.flatnonzero(known | found.undetermined):
+        values = found.values.copy()
+        values[position] += STEP * (values[position] + space.offset[position])
+        with np.errstate(divide="ignore", invalid="ignore"):
+            slopes[position] = np.log(derive(values) / centre).ravel() / STEP
+    variance = ((found.covariance[np.ix_(known, known)] @ slopes[known]) * slopes[known]).sum(axis=0)
+    unbounded = (np.abs(slopes[found.undetermined]) > 1e-3).any(axis=0)
+    return np.where(unbounded, np.nan, np.sqrt(np.maximum(variance, 0.0))).reshape(centre.shape)
+
+
+def coefficients_of_variation(found: Estimate, space: SearchSpace) -> Floats:
+    """Each parameter's standard error over its value; NaN where it has none."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        cvs: Floats = np.sqrt(np.diag(found.covariance)) * (found.values + space.offset) / np.abs(found.values)
+    return cvs
+
+
+def correlations(covariance: Floats) -> Floats:
+    errors = np.sqrt(np.diag(covariance))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return covariance / np.outer(errors, errors)

@@ -1,0 +1,45 @@
+"""Bytes to lines of text, however the file was saved."""
+
+import codecs
+import re
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# What word processors and spreadsheets put in place of a blank, a minus or a quote.
+_LOOK_ALIKES = str.maketrans("\u00a0\u2007\u202f\u2212\u2018\u2019\u201c\u201d", "   -''\"\"", "\ufeff\u200b")
+_LINE_END = re.compile(r"\r\r\n|\r\n|\r|\n")
+
+
+def decode(content: bytes) -> str:
+    """By its byte-order mark; else UTF-16 if every other byte is 0; else UTF-8 if valid; else Windows-1252.
+
+    A wrong code page can garble only names and comments, since numbers are ASCII in all of them.
+    """
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return content.decode(encoding, errors="replace")
+    head = content[:400]
+    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[0::2], "utf-16-be")):
+        if len(zeros) > 1 and zeros.count(0) > 0.8 * len(zeros):
+            return content.decode(encoding, errors="replace")
+    try:
+        return content.decode("utf-8")
+    except UnicodeDecodeError:
+        return content.decode("cp1252", errors="replace")
+
+
+def lines_of(content: bytes) -> list[str]:
+    """Split at any kind of line end, dropping the Ctrl-Z or zero padding with which old editors closed a file."""
+    text = decode(content).rstrip("\x1a\x00")
+    return _LINE_END.split(text if text.isascii() else text.translate(_LOOK_ALIKES))
+
+
+def printable(text: str, most: int = 200) -> str:
+    """Users' text as it may stand in a name or a message: without control characters, and not too long."""
+    clean = "".join(character if character.isprintable() else " " for character in text[: most + 1])
+    return clean if len(clean) <= most else clean[: most - 1] + "…"

@@ -1,0 +1,1 @@
+"""The files of VPA-2BOX, versions 3 and 4."""

@@ -1,0 +1,1 @@
+"""What every compiled kernel stands on: compilation, its cache, and exact derivatives."""

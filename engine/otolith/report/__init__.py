@@ -1,0 +1,1 @@
+"""Views of a result: tables, figures, the HTML report and the archive."""

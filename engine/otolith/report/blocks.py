@@ -1,0 +1,101 @@
+"""The pieces from which every page and report is made. A model's views return these, and nothing else draws."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from otolith.schema import Note
+
+Cell: TypeAlias = str | int | float | bool | None
+Width: TypeAlias = Literal["third", "half", "full"]
+Tone: TypeAlias = Literal["good", "caution", "bad", "neutral"]
+
+
+class Column(NamedTuple):
+    """`name` heads the CSV column and `title` the one on the page. `style` is a format such as `.3f`.
+
+    Without one, floats are shown to four figures.
+    """
+
+    name: str
+    title: str
+    style: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """`key` names its CSV file. A `folded` table opens on a click; one that is not `shown` is only a file."""
+
+    key: str
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell]]
+    caption: str = ""
+    folded: bool = False
+    shown: bool = True
+    width: Width = "full"
+    kind: Literal["table"] = "table"
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`data` and `layout` are plotly's. `width` is its share of a row."""
+
+    key: str
+    title: str
+    data: list[dict[str, Any]]
+    layout: dict[str, Any]
+    caption: str = ""
+    width: Width = "half"
+    kind: Literal["figure"] = "figure"
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labelled statements in words."""
+
+    items: Sequence[tuple[str, str]]
+    kind: Literal["facts"] = "facts"
+
+
+Block: TypeAlias = Table | Figure | Facts
+
+
+@dataclass(frozen=True)
+class Section:
+    key: str
+    title: str
+    blocks: Sequence[Block]
+    lead: str = ""
+
+
+class Headline(NamedTuple):
+    """One of the few numbers that a reader wants first."""
+
+    label: str
+    value: str
+    unit: str = ""
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A `bad` verdict means that the numbers must not be used."""
+
+    tone: Tone
+    headline: str
+    detail: str = ""
+    findings: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    verdict: Verdict
+    headlines: Sequence[Headline]
+    sections: Sequence[Section]
+    notes: Sequence[Note] = field(default_factory=list)
+
+    @property
+    def tables(self) -> list[Table]:
+        return [block for section in self.sections for block in section.blocks if isinstance(block, Table)]

@@ -1,0 +1,31 @@
+"""How a number is written, in one place, so that every view agrees."""
+
+import math
+
+from otolith.report.blocks import Cell
+
+ABSENT = "–"
+
+
+def figures(value: float | None, digits: int = 4) -> str:
+    """To `digits` significant figures, but never rounding a whole number."""
+    if value is None or not math.isfinite(value):
+        return ABSENT
+    size = abs(value)
+    if size == 0.0:
+        return "0"
+    if size < 1e-3 or size >= 1e12:
+        return f"{value:.{digits - 1}e}"
+    return f"{value:,.{max(digits - 1 - math.floor(math.log10(size)), 0)}f}"
+
+
+def cell_text(cell: Cell, style: str = "") -> str:
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    if cell is None or (isinstance(cell, float) and not math.isfinite(cell)):
+        return ABSENT
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, int):
+        return str(cell)
+    return format(cell, style) if style else figures(cell)

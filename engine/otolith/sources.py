@@ -1,0 +1,77 @@
+"""What a run starts from: uploaded files, or a control file, folder, zip or archive on disk."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from otolith.contract import Files
+from otolith.errors import InputError
+from otolith.formats.datasets import MEGABYTE, Folder, gather, is_zip, read_file, unzip
+from otolith.limits import Limit
+from otolith.loading import Assessment, control_files, load
+from otolith.overrides import merge
+from otolith.report.archive import CREDIT_FILE, INPUTS, MANIFEST, Manifest, check_inputs, read_manifest
+
+
+@dataclass(frozen=True)
+class Source:
+    """A dataset. One that came from an archive also has the model and the settings of the run that made it."""
+
+    files: Files
+    model: str | None = None
+    config: Mapping[str, Any] = field(default_factory=dict)
+
+    def load(self, model: str | None = None, overrides: Mapping[str, Any] | None = None) -> Assessment:
+        """The archive's settings apply beneath the overrides, if the model and the control file are the same."""
+        overrides = overrides or {}
+        same_control = overrides.get("control_file") in (None, "", self.config.get("control_file"))
+        if self.model is not None and model in (None, self.model) and same_control:
+            return load(self.files, self.model, merge(self.config, overrides))
+        return load(self.files, model, overrides)
+
+
+def _archived(manifest: Manifest, inputs: Iterable[tuple[str, bytes]]) -> Source:
+    files = gather(inputs, unpack=False)
+    check_inputs(manifest, files)
+    return Source(files, manifest.model, manifest.config)
+
+
+def from_uploads(uploads: Iterable[tuple[str, bytes]]) -> Source:
+    named = list(uploads)
+    if len(named) == 1 and is_zip(named[0][0]):
+        found = dict(unzip(*named[0], within=MANIFEST))
+        if "" in found and (manifest := read_manifest(found[""])):
+            return _archived(manifest, unzip(*named[0], within=INPUTS))
+    files = gather(named)
+    for name in sorted((name for name in files if name.rpartition("/")[2] == MANIFEST), key=len)[:1]:
+        root = name.removesuffix(MANIFEST)
+        if all(each.startswith(root) for each in files) and (manifest := read_manifest(files[name])):
+            inside = [each for each in files if each.startswith(root + INPUTS)]
+            return _archived(manifest, ((each.removeprefix(root + INPUTS), files[each]) for each in inside))
+    return Source(files)
+
+
+def from_path(path: Path) -> Source:
+    """For a control file, the dataset is that file and those that it names, in or below its folder."""
+    if path.is_dir():
+        if (path / MANIFEST).is_file() and (manifest := read_manifest(read_file(path / MANIFEST))):
+            return _archived(manifest, Folder(path / INPUTS).items())
+        return Source(gather(Folder(path, skips=_holds_a_run).items(), unpack=False))
+    if not path.is_file():
+        raise InputError("there is no such file or folder", str(path))
+    if is_zip(path.name):
+        return from_uploads([(path.name, read_file(path))])
+    Limit.UPLOAD_MB.check(path.stat().st_size / MEGABYTE, file=str(path))
+    folder = Folder(path.parent, depth=2, skips=_holds_a_run)
+    if path.name not in folder:
+        raise InputError("it is a link to somewhere outside its folder: give the file itself", str(path))
+    control = control_files(folder, among=[path.name])[0]
+    used = control.format.read(folder, control.name).files
+    credit = [name for name in folder if name.casefold() == CREDIT_FILE]
+    return Source({name: folder[name] for name in used + credit}, control.model, {"control_file": path.name})
+
+
+def _holds_a_run(folder: Path) -> bool:
+    """The output of an earlier run, whose copy of the inputs must not pass for a second assessment."""
+    return (folder / MANIFEST).is_file() and (folder / INPUTS).is_dir()

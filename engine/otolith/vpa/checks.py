@@ -1,0 +1,222 @@
+"""Refuse settings that do not suit the data, before any work is queued."""
+
+import numpy as np
+
+from otolith.errors import InputError
+from otolith.limits import Limit
+from otolith.vpa import options
+from otolith.vpa.config import IndexSettings, Parameter, VpaConfig
+from otolith.vpa.data import IndexData, VpaData
+from otolith.vpa.kernels.inputs import NONE
+from otolith.vpa.layout import Row
+from otolith.vpa.options import Block, Distribution, Method, Mixing, Units, Vulnerability, Weighting
+from otolith.vpa.parameter_plan import rows_of
+from otolith.vpa.series import Series, index_label
+from otolith.vpa.setup import Setup, set_up
+from otolith.words import listed, span, spans
+
+FEWEST_YEARS = 2
+UNDEFINED_AT_ZERO = (Distribution.LOGNORMAL, Distribution.GAMMA)
+
+
+def require(condition: object, cause: str, setting: str) -> None:
+    if not condition:
+        raise InputError(cause, setting=setting)
+
+
+def checked_setup(data: VpaData, config: VpaConfig) -> Setup:
+    _check_model(data, config)
+    for zone, zone_data in enumerate(data.zones):
+        for number, index in enumerate(zone_data.indices, 1):
+            key = data.index_key(zone, number)
+            if config.indices[key].used:
+                _check_index(data, config, key, index)
+    rows = rows_of(data, config)
+    require(
+        config.catchability == "concentrated" or all(row.name in config.parameters for row in rows),
+        "catchability can be searched only if the parameter file has a row for each index and year",
+        "catchability",
+    )
+    _require_keys("parameters", [row.name for row in rows], list(config.parameters))
+    for row in rows:
+        _check_parameter(row, config.parameters[row.name], config)
+    setup = set_up(data, config)
+    for series in setup.series:
+        check_series(series, setup)
+    _check_tags(setup)
+    _check_estimation(setup)
+    return setup
+
+
+def _require_keys(setting: str, expected: list[str], found: list[str]) -> None:
+    known, given = set(expected), set(found)
+    for key in found:
+        require(
+            key in known, f"there is no such entry; expected one of {listed(expected, last='or')}", f"{setting}.{key}"
+        )
+    require(known <= given, f"no entry for {listed(key for key in expected if key not in given)}", setting)
+
+
+def _check_model(data: VpaData, config: VpaConfig) -> None:
+    n_zones, ages = len(data.zones), span(data.first_age, data.plus_age)
+    require(
+        (config.mixing == Mixing.NONE) == (n_zones == 1), f"{config.mixing} does not suit {n_zones} zone(s)", "mixing"
+    )
+    keys = [data.index_key(zone, n + 1) for zone in range(n_zones) for n in range(len(data.zones[zone].indices))]
+    _require_keys("indices", keys, list(config.indices))
+    _require_keys("bootstrap.catch_error", [f"zone{n + 1}" for n in range(n_zones)], list(config.bootstrap.catch_error))
+    require(config.tags is None or data.tags, "this dataset has no tags", "tags")
+    steady, summary = config.vulnerability_penalty, config.summary_f
+    require(
+        steady.years < 2 or max(steady.first_age, data.first_age) <= min(steady.last_age, data.plus_age),
+        f"ages {steady.first_age} to {steady.last_age} hold none of the model's ages, {ages}",
+        "vulnerability_penalty",
+    )
+    require(
+        data.first_age <= summary.first_age <= summary.last_age <= data.plus_age,
+        f"expected ages within {ages}, found {summary.first_age} to {summary.last_age}",
+        "summary_f",
+    )
+    require(
+        len(data.years) - config.retrospective.peels >= FEWEST_YEARS,
+        f"{config.retrospective.peels} years cannot be peeled off {len(data.years)}",
+        "retrospective.peels",
+    )
+
+
+def _check_index(data: VpaData, config: VpaConfig, key: str, index: IndexData) -> None:
+    settings: IndexSettings = config.indices[key]
+
+    def need(condition: object, cause: str) -> None:
+        require(condition, f"{index_label(key, settings)} {cause}", f"indices.{key}")
+
+    need(
+        data.first_age <= settings.first_age <= settings.last_age <= data.expanded_age,
+        f"must cover ages within {span(data.first_age, data.expanded_age)}, "
+        f"found {settings.first_age} to {settings.last_age}",
+    )
+    need(settings.distribution != Distribution.MULTINOMIAL, "cannot be multinomial: that is for tags")
+    need(
+        settings.first_age <= data.plus_age or settings.vulnerability == Vulnerability.FIXED,
+        "lies wholly within the plus group, so its vulnerability must be fixed",
+    )
+    need(
+        settings.units not in options.STOCK_SHARE or config.mixing == Mixing.OVERLAP,
+        "gives stock composition, which needs the overlap model",
+    )
+    need(
+        settings.units not in options.RELATIVE_MORTALITY or settings.distribution not in UNDEFINED_AT_ZERO,
+        f"is 0 in its reference year, so it cannot be {settings.distribution}",
+    )
+    need(
+        not settings.both_zones or settings.units in options.ABUNDANCE,
+        "can cover both zones only as numbers or biomass",
+    )
+    if settings.units in options.MEAN_SIZE:
+        need(index.growth, "is a mean size, and needs a growth curve (a row in GROWTH.DAT)")
+        need(
+            settings.units == Units.MEAN_WEIGHT or (index.growth and index.growth.curve == "richards"),
+            "is a mean length, but the Gompertz curve gives only weights",
+        )
+
+
+def check_series(series: Series, setup: Setup) -> None:
+    """What depends on which years are in the fit, so that peels are checked too."""
+    settings, data = series.settings, setup.data
+    ages = slice(settings.first_age - data.first_age, settings.last_age - data.first_age + 1)
+    selection, weights, n_observations = series.selection[:, ages], series.weights[:, ages], len(series.years)
+
+    def refuse(in_years: np.ndarray, cause: str) -> None:
+        if in_years.any():
+            years = spans((series.years[in_years] + data.first_year).tolist())
+            raise InputError(f"{series.label} {cause} in {years}", setting=f"indices.{series.key}")
+
+    refuse(selection.min(axis=1) < 0.0, "has a negative vulnerability or partial catch")
+    refuse(weights.min(axis=1) < 0.0, "has a negative weight")
+    if not selection.any():
+        refuse(series.years >= 0, "has no vulnerability or partial catch above 0 at its ages")
+    if not weights.any():
+        refuse(series.years >= 0, "is by weight, but has no weights at its ages")
+    if settings.distribution == Distribution.GAMMA:
+        refuse(series.values == 0.0, "has gamma errors, which cannot be 0 as they are")
+    needs_two = (
+        settings.distribution == Distribution.STANDARD_NORMAL or setup.config.weighting.mode == Weighting.CONCENTRATED
+    )
+    refuse(
+        np.full(n_observations, needs_two and n_observations < 2),
+        "needs two observations to give a variance, but has one",
+    )
+
+
+def _check_parameter(row: Row, spec: Parameter, config: VpaConfig) -> None:
+    def need(condition: object, cause: str) -> None:
+        require(condition, f"{row.label} {cause}", f"parameters.{row.name}")
+
+    if spec.method == Method.LINKED:
+        leader = config.parameters.get(spec.follows)
+        need(leader, f"is linked to {spec.follows!r}, which is not the name of a parameter")
+        return
+    if spec.method in options.ESTIMATED:
+        need(spec.lower <= spec.upper, f"has a lower bound ({spec.lower:g}) above its upper bound ({spec.upper:g})")
+        need(
+            spec.method != Method.FREE or spec.lower <= spec.start <= spec.upper,
+            f"must start within its bounds, {spec.lower:g} to {spec.upper:g}, but starts at {spec.start:g}",
+        )
+        need(spec.upper >= 0.0 or row.name.endswith("correlation"), "cannot have a negative upper bound")
+        need(
+            spec.method == Method.FREE or spec.sigma > 0.0,
+            f"has a prior, and needs a sigma above 0, not {spec.sigma:g}",
+        )
+        need(
+            row.block != Block.VARIANCE or config.weighting.mode != Weighting.CONCENTRATED,
+            "cannot be estimated while the variances are concentrated (weighting 999): fix it at 1",
+        )
+    if spec.method in (Method.WALK, Method.DEVIATION):
+        need(
+            not row.first and row.block not in (Block.TERMINAL, Block.STOCK_RECRUIT),
+            f"cannot be a {spec.method}: no parameter of its kind comes before it in a series",
+        )
+    need(spec.method != Method.TIED or row.block == Block.TERMINAL, "cannot be tied: only a last-year F can")
+    if row.block in (Block.TERMINAL, Block.F_RATIO):
+        need(spec.start > 0.0, f"must be above 0, not {spec.start:g}")
+    elif row.block == Block.TRANSFER and config.mixing != Mixing.NONE:
+        need(0.0 <= spec.start <= 1.0, f"must be between 0 and 1, not {spec.start:g}")
+    elif row.block == Block.NATURAL_MORTALITY or row.block in options.TAG_BLOCKS or spec.method in options.ESTIMATED:
+        need(spec.start >= 0.0 or row.name.endswith("correlation"), f"cannot be negative ({spec.start:g})")
+
+
+def _check_tags(setup: Setup) -> None:
+    tags = setup.config.tags
+    if tags is None or not setup.cohorts:
+        return
+    require(
+        tags.distribution not in UNDEFINED_AT_ZERO or (setup.given.tag_counts != 0.0).all(),
+        f"{tags.distribution} errors cannot fit a count of 0; write -1 to leave a cell out",
+        "tags",
+    )
+    require(
+        all(0.0 <= share <= 1.0 for share in tags.monthly_movement),
+        "expected 12 shares from 0 to 1",
+        "tags.monthly_movement",
+    )
+    require(setup.given.cohorts["spread"].all(), "a cohort's weight cannot be 0 with multinomial errors", "tags")
+
+
+def _check_estimation(setup: Setup) -> None:
+    config, plan, bootstrap = setup.config, setup.plan, setup.config.bootstrap
+    Limit.PARAMETERS.check(len(plan.searched), setting="parameters")
+    searching = config.search.starts > 0 and len(plan.searched) > 0
+    require(setup.series or setup.cohorts or not searching, "no index or tag is left to tune the VPA to", "indices")
+    if config.mixing == Mixing.OVERLAP and config.terminal == "n":
+        require(
+            ((plan.ties[0] == NONE) == (plan.ties[1] == NONE)).all(),
+            "under overlap, survivors must be given for the same ages in both stocks",
+            "terminal",
+        )
+    if bootstrap.replicates:
+        Limit.REPLICATES.check(bootstrap.replicates, setting="bootstrap.replicates")
+        cells = 3 * setup.given.fecundity.size + 2 * len(setup.given.observations) + len(plan.rows)
+        Limit.RESULT_MB.check(8e-6 * cells * bootstrap.replicates, setting="bootstrap.replicates")
+        require(
+            config.search.starts, "a bootstrap needs a fitted model: allow at least one start", "bootstrap.replicates"
+        )

@@ -1,0 +1,22 @@
+"""The VPA, as the registry knows it."""
+
+from otolith.contract import Model
+from otolith.vpa import run
+from otolith.vpa.config import VpaConfig
+from otolith.vpa.result import VpaResult
+from otolith.vpa.views.report import report
+from otolith.vpa.views.understood import describe, row_labels
+
+VPA = Model(
+    name="vpa",
+    title="VPA",
+    config_type=VpaConfig,
+    result_type=VpaResult,
+    check=run.check,
+    describe=describe,
+    plan=run.plan,
+    run_batch=run.run_batch,
+    combine=run.combine,
+    report=report,
+    row_labels=row_labels,
+)

@@ -1,0 +1,1 @@
+"""The VPA in words, tables and figures. A module a section."""

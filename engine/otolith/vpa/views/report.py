@@ -1,0 +1,39 @@
+"""The whole report of a VPA: the verdict first, then the evidence."""
+
+from otolith.report.blocks import Headline, Report, Tone, Verdict
+from otolith.vpa.result import VpaResult
+from otolith.vpa.views import (
+    at_age,
+    bootstrap_views,
+    estimates,
+    index_views,
+    retrospective_views,
+    tag_views,
+    trajectories,
+)
+from otolith.words import counted
+
+
+def _verdict(result: VpaResult) -> Verdict:
+    convergence, detail = result.convergence, ""
+    tone: Tone = "caution" if convergence.findings or convergence.status == "not_searched" else "good"
+    if convergence.status == "converged":
+        detail = f"{convergence.minima[0].starts} of {counted(convergence.starts, 'start')} reached the lowest minimum."
+    return Verdict(
+        "bad" if convergence.status == "not_converged" else tone, convergence.headline, detail, convergence.findings
+    )
+
+
+def report(result: VpaResult) -> Report:
+    retrospective = result.diagnostics.retrospective
+    headlines = trajectories.headlines(result)
+    sections = [trajectories.section(result), *index_views.sections(result), *tag_views.sections(result)]
+    if retrospective:
+        headlines.append(retrospective_views.headline(retrospective))
+        sections.append(retrospective_views.section(result, retrospective))
+    if result.bootstrap:
+        sections.append(bootstrap_views.section(result, result.bootstrap))
+    sizes = f"{counted(result.n_parameters, 'parameter')}, {counted(result.n_data, 'data point')}"
+    headlines.append(Headline("Objective", f"{result.objective:,.3f}", f"AIC {result.aic:,.2f}", sizes))
+    sections += [at_age.section(result), estimates.parameter_section(result), estimates.likelihood_section(result)]
+    return Report(result.title, _verdict(result), headlines, sections, result.notes)

@@ -1,0 +1,122 @@
+"""A settings form, derived from a model's config schema and its present values."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from otolith.loading import Assessment
+from otolith.words import capitalised
+
+Schema = Mapping[str, Any]
+Path = tuple[str, ...]
+Kind = Literal["choice", "switch", "integer", "number", "numbers", "text"]
+
+_KINDS: dict[str, Kind] = {"boolean": "switch", "integer": "integer", "number": "number", "array": "numbers"}
+_CAPITALS = {
+    "cv": "CV",
+    "sd": "SD",
+    "f": "F",
+    "z": "Z",
+    "n": "N",
+    "m": "M",
+    "msy": "MSY",
+    "spr": "SPR",
+    "tac": "TAC",
+    "ssb": "SSB",
+}
+_NOT_EDITABLE = ("control_file",)
+
+
+@dataclass(frozen=True)
+class Field:
+    """`conditions` pairs the path of another field with the values for which this one applies."""
+
+    path: Path
+    title: str
+    explanation: str
+    kind: Kind
+    value: Any
+    choices: list[tuple[str, str]]
+    conditions: list[tuple[Path, Any]]
+
+    @property
+    def text(self) -> str:
+        values = self.value if isinstance(self.value, list) else [] if self.value is None else [self.value]
+        return ", ".join(repr(each).removesuffix(".0") if isinstance(each, float) else str(each) for each in values)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows of the same fields, such as the indices or the M at each age."""
+
+    title: str
+    rows: list[tuple[str, str, list[Field]]] = field(default_factory=list)  # name, label, fields
+
+
+@dataclass(frozen=True)
+class Group:
+    title: str
+    explanation: str
+    conditions: list[tuple[Path, Any]]
+    fields: list[Field] = field(default_factory=list)
+    grids: list[Grid] = field(default_factory=list)
+    groups: list["Group"] = field(default_factory=list)
+
+
+def form_for(assessment: Assessment) -> list[Group]:
+    """A first group for the config's own fields, then one for each of its groups."""
+    schema = assessment.model.config_type.model_json_schema()
+    builder = _Builder(schema.get("$defs", {}), assessment.model.row_labels(assessment.problem))
+    top = builder.group(dict(schema, title="Run", description=""), assessment.config, ())
+    return [Group(top.title, "", [], top.fields, top.grids), *top.groups]
+
+
+def _choice_label(value: str) -> str:
+    return capitalised(" ".join(_CAPITALS.get(word, word) for word in value.split("_")))
+
+
+class _Builder:
+    def __init__(self, definitions: Mapping[str, Schema], row_labels: dict[str, tuple[str, str]]) -> None:
+        self.definitions, self.row_labels = definitions, row_labels
+
+    def resolve(self, schema: Schema) -> Schema:
+        """Follow a reference, and look through `X | None`. The field's own title and explanation win."""
+        inner = next((each for each in schema.get("anyOf", ()) if each.get("type") != "null"), None)
+        if "$ref" in schema:
+            inner = self.definitions[schema["$ref"].rpartition("/")[2]]
+        own = {key: value for key, value in schema.items() if key not in ("anyOf", "$ref")}
+        return schema if inner is None else {**self.resolve(inner), **own}
+
+    def conditions(self, schema: Schema, path: Path) -> list[tuple[Path, Any]]:
+        rules = schema.get("shown_if", {})
+        return [
+            (tuple(name[1:].split("/")) if name[0] == "/" else (*path[:-1], name), rule) for name, rule in rules.items()
+        ]
+
+    def field(self, schema: Schema, value: Any, path: Path) -> Field:
+        choices = [(each, schema.get("labels", {}).get(each) or _choice_label(each)) for each in schema.get("enum", ())]
+        kind = "choice" if choices else _KINDS.get(schema.get("type", ""), "text")
+        return Field(
+            path, schema["title"], schema.get("description", ""), kind, value, choices, self.conditions(schema, path)
+        )
+
+    def group(self, schema: Schema, values: Mapping[str, Any], path: Path) -> Group:
+        group = Group(schema["title"], schema.get("description", ""), self.conditions(schema, path))
+        if isinstance(schema.get("additionalProperties"), Mapping):
+            group.grids.extend(self.grids(self.resolve(schema["additionalProperties"]), values, path))
+        for name, raw in schema.get("properties", {}).items():
+            inner, value = self.resolve(raw), values[name]
+            if inner.get("type") != "object":
+                group.fields.extend([self.field(inner, value, (*path, name))] * (name not in _NOT_EDITABLE))
+            elif value:
+                group.groups.append(self.group(inner, value, (*path, name)))
+        return group
+
+    def grids(self, row_schema: Schema, rows: Mapping[str, Any], path: Path) -> list[Grid]:
+        columns = {name: self.resolve(raw) for name, raw in row_schema["properties"].items()}
+        grids: dict[str, Grid] = {}
+        for key, row in rows.items():
+            title, label = self.row_labels.get(".".join((*path, key)), ("", key))
+            fields = [self.field(column, row[name], (*path, key, name)) for name, column in columns.items()]
+            grids.setdefault(title, Grid(title)).rows.append((key, label, fields))
+        return list(grids.values())

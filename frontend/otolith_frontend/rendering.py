@@ -1,0 +1,36 @@
+"""Templates and static files."""
+
+from pathlib import Path
+from typing import Any
+
+from fastapi.responses import HTMLResponse
+
+from otolith.overrides import leaves
+from otolith.registry import MODELS
+from otolith.report import page
+from otolith.report.archive import own_version
+
+HERE = Path(__file__).parent
+STATIC_FILES = {path.name: path for folder in (page.STATIC, HERE / "static") for path in folder.iterdir()}
+STATIC_FILES["plotly.min.js"] = page.plotly_script()
+
+
+def _in_words(changes: dict[str, Any]) -> list[str]:
+    return [
+        f"{path} = {str(value).lower() if isinstance(value, bool) else value}"
+        for path, value in leaves(changes)
+        if path != "title"
+    ]
+
+
+def _file_size(size: int) -> str:
+    return f"{size / 1e6:,.1f} MB" if size >= 1e6 else f"{size / 1e3:,.1f} kB"
+
+
+_templates = page.environment(HERE / "templates")
+_templates.globals |= {"version": own_version(), "models": MODELS}
+_templates.filters |= {"in_words": _in_words, "file_size": _file_size}
+
+
+def render(template: str, status: int = 200, **context: Any) -> HTMLResponse:
+    return HTMLResponse(_templates.get_template(template).render(context), status, {"Cache-Control": "no-store"})

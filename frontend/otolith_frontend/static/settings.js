@@ -1,0 +1,85 @@
+// The settings form: shows only what applies, and submits only what was changed.
+import { ApiError, attempt, startRun } from "./api.js";
+
+const form = document.getElementById("settings");
+const controls = [...form.querySelectorAll("[data-path]")];
+const byPath = new Map(controls.map((control) => [JSON.parse(control.dataset.path).join("\n"), control]));
+const entered = (control) => (control.type === "checkbox" ? control.checked : control.value.trim());
+const initial = new Map(controls.map((control) => [control, entered(control)]));
+const conditional = [...form.querySelectorAll("[data-shown-if]")].map((part) => [part, JSON.parse(part.dataset.shownIf)]);
+const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+
+function applies([path, rule]) {
+  const control = byPath.get(path.join("\n"));
+  if (!control) return true;
+  return Array.isArray(rule) ? rule.includes(entered(control)) : Number(entered(control)) >= rule.min;
+}
+
+// A value typed into a field that no longer applies is not sent.
+const changed = () => controls.filter((control) => entered(control) !== initial.get(control) && !control.closest("[hidden]"));
+
+function refresh() {
+  for (const [part, conditions] of conditional) part.hidden = !conditions.every(applies);
+  for (const table of form.querySelectorAll("table.grid")) {
+    const rows = [...table.rows];
+    for (let column = 1; column < rows[0].cells.length; column++) {
+      const unused = !rows.some((row) => row.cells[column].querySelector(":scope > span:not([hidden])"));
+      for (const row of rows) row.cells[column].hidden = unused;
+    }
+  }
+  const edited = new Set(changed());
+  for (const control of controls) control.classList.toggle("changed", edited.has(control));
+  document.getElementById("change-count").textContent = edited.size ? `${edited.size} changed` : "Nothing changed yet";
+}
+
+function valueOf(control) {
+  const text = entered(control);
+  const kind = control.dataset.kind;
+  if (!["integer", "number", "numbers"].includes(kind)) return text;
+  const words = kind === "numbers" ? text.split(/,?\s+|;\s*/).filter(Boolean) : [text];
+  if (text && !words.every((word) => NUMBER.test(word))) {
+    const expected = kind === "numbers" ? "numbers with a blank between them" : "a number";
+    const detail = `${control.ariaLabel}: expected ${expected}, with a point for decimals; found "${text}".`;
+    throw new ApiError({ detail, setting: JSON.parse(control.dataset.path).join(".") });
+  }
+  return kind === "numbers" ? words.map(Number) : text ? Number(text) : null;
+}
+
+function submission() {
+  const request = JSON.parse(form.dataset.submission);
+  for (const control of changed()) {
+    const path = JSON.parse(control.dataset.path);
+    const group = path.slice(0, -1).reduce((outer, key) => (outer[key] ??= {}), request.config);
+    group[path.at(-1)] = valueOf(control);
+  }
+  return request;
+}
+
+function pointAt(setting) {
+  const within = controls.filter((control) => `${JSON.parse(control.dataset.path).join(".")}.`.startsWith(`${setting}.`));
+  const control = within.find((each) => each.classList.contains("changed")) ?? within.find((each) => !each.closest("[hidden]"));
+  if (!control) return;
+  control.closest("details")?.setAttribute("open", "");
+  control.ariaInvalid = "true";
+  control.focus();
+  control.scrollIntoView({ block: "center" });
+}
+
+form.addEventListener("input", ({ target }) => {
+  target.ariaInvalid = null;
+  if (target.closest(".set-all")) {
+    const column = target.closest("td").cellIndex;
+    for (const row of target.closest("tbody").rows) {
+      const control = row.cells[column].querySelector("[data-path]");
+      if (control) control.value = target.value || initial.get(control);
+    }
+  }
+  refresh();
+});
+form.addEventListener("reset", () => setTimeout(refresh));
+form.addEventListener("submit", async (event) => {
+  event.preventDefault();
+  const error = await attempt(form.querySelector("[type=submit]"), async () => startRun(submission()));
+  if (error?.setting) pointAt(error.setting);
+});
+refresh();

@@ -1,0 +1,96 @@
+"""What runs inside a compute process. It knows nothing of the database or the broker."""
+
+import logging
+import multiprocessing
+import os
+import signal
+import threading
+from multiprocessing.connection import Connection
+from typing import Any, NamedTuple
+
+from otolith.contract import Batch
+from otolith.errors import InputError, ModelError
+from otolith.execution import output_files, packed, unpacked
+from otolith.loading import Assessment, load
+from otolith.registry import MODELS
+from otolith.report.blocks import Verdict
+from otolith.warming import warm
+
+log = logging.getLogger(__name__)
+
+
+class Job(NamedTuple):
+    """A batch to run; or, if `batch` is None, the outputs to combine."""
+
+    run_id: str
+    model: str
+    files: dict[str, bytes]
+    config: dict[str, Any]
+    batch: Batch | None
+    earlier: list[bytes]
+
+
+class Finished(NamedTuple):
+    files: dict[str, bytes]
+    verdict: Verdict
+
+
+class Failed(NamedTuple):
+    reason: str
+
+
+# A batch's output is bytes.
+Answer = bytes | Finished | Failed
+
+
+def _die_with_parent() -> None:
+    def wait() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the worker's to handle
+    threading.Thread(target=wait, daemon=True).start()
+
+
+def compile_all() -> None:
+    """Fill the cache for every model, at low priority."""
+    _die_with_parent()
+    if hasattr(os, "nice"):
+        os.nice(10)
+    for model in list(MODELS)[1:]:
+        warm(model)
+
+
+def serve_jobs(pipe: Connection) -> None:
+    """Warm the first model, say so, then answer jobs until the pipe closes."""
+    _die_with_parent()
+    warm(next(iter(MODELS)))
+    pipe.send(None)
+    loaded: dict[str, Assessment] = {}
+    while True:
+        try:
+            job = pipe.recv()
+        except EOFError:
+            return
+        pipe.send(_answer(job, loaded))
+
+
+def _answer(job: Job, loaded: dict[str, Assessment]) -> Answer:
+    try:
+        warm(job.model)
+        if job.run_id not in loaded:
+            loaded.clear()
+            loaded[job.run_id] = load(job.files, job.model, job.config)
+        assessment, earlier = loaded[job.run_id], [unpacked(output) for output in job.earlier]
+        if job.batch is not None:
+            return packed(assessment.model.run_batch(assessment.problem, job.batch, earlier))
+        outcome = assessment.model.combine(assessment.problem, earlier)
+        return Finished(output_files(assessment, outcome), assessment.model.report(outcome.result).verdict)
+    except (InputError, ModelError) as error:
+        return Failed(str(error))
+    except MemoryError:
+        return Failed("The run needs more memory than the worker has. Ask for fewer replicates.")
+    except Exception as error:
+        log.exception("Run %s failed", job.run_id)
+        return Failed(f"Otolith itself failed ({type(error).__name__}: {error}). The worker's log has the details.")

@@ -1,0 +1,57 @@
+"""What a worker does between tasks: say that it is alive, and recover the work of any that are not."""
+
+import logging
+import queue
+
+from otolith_backend.store import batches, workers
+from otolith_backend.store.tables import new_id
+from otolith_worker.work import Workshop
+
+log = logging.getLogger(__name__)
+ROUND_SECONDS = 1.0
+ROUNDS_BETWEEN_PURGES = 60
+
+
+def keep_house(workshop: Workshop) -> None:
+    """Runs until the workshop stops."""
+    services, worker_id, rounds = workshop.services, new_id(), 0
+    while not workshop.stopping.is_set():
+        try:
+            _one_round(workshop, worker_id)
+            if rounds % ROUNDS_BETWEEN_PURGES == 0:
+                services.broker.purge_delivered()
+        except Exception as error:  # the database or the broker is away, and may be back by the next round
+            log.warning("Housekeeping failed: %s", error)
+        rounds += 1
+        workshop.stopping.wait(ROUND_SECONDS)
+    with services.database.write() as session:
+        workers.report_gone(session, worker_id)
+
+
+def _one_round(workshop: Workshop, worker_id: str) -> None:
+    settings, has_idle = workshop.services.settings, _tend_idle_processes(workshop)
+    with workshop.services.database.write() as session:
+        workers.report_alive(
+            session, worker_id, jobs=settings.jobs, warming=not all(each.warm for each in workshop.processes)
+        )
+        batches.put_back_stale(
+            session, after_seconds=settings.stale_after_seconds, most_attempts=settings.most_attempts
+        )
+        waiting = batches.run_with_ready_batch(session)
+    if waiting and has_idle:
+        workshop.services.broker.announce(waiting.id)
+
+
+def _tend_idle_processes(workshop: Workshop) -> bool:
+    """Notice which have warmed up, and replace any that died. True if there is an idle one."""
+    idle = []
+    try:
+        while True:
+            idle.append(workshop.idle.get_nowait())
+    except queue.Empty:
+        for process in idle:
+            process.refresh()
+    finally:
+        for process in reversed(idle):
+            workshop.idle.put(process)
+    return bool(idle)

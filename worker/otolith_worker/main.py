@@ -1,0 +1,51 @@
+"""Start a Celery worker."""
+
+import logging
+import os
+import signal
+import sys
+import threading
+
+from celery import signals
+
+from otolith_backend.broker import WORK_TASK
+from otolith_backend.dependencies import Services
+from otolith_backend.settings import Settings
+from otolith_worker.compute import compile_all
+from otolith_worker.housekeeping import keep_house
+from otolith_worker.supervision import SPAWN
+from otolith_worker.work import Workshop
+
+
+def _stop_when_input_closes() -> None:
+    while os.read(sys.stdin.fileno(), 1):
+        pass
+    signal.raise_signal(signal.SIGTERM)
+
+
+def run_worker(settings: Settings, *, stop_with_parent: bool = False) -> None:
+    """On SIGTERM or Ctrl+C it puts its batches back for another worker, and stops."""
+    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
+    services = Services.start(settings)
+    workshop, celery = Workshop(services), services.broker.celery
+    SPAWN.Process(target=compile_all, name="otolith-compile", daemon=True).start()
+
+    @celery.task(name=WORK_TASK)  # type: ignore[untyped-decorator]
+    def work(run_id: str) -> None:
+        workshop.work(run_id)
+
+    signals.setup_logging.connect(lambda **_: None, weak=False)  # leave logging as it is set above
+    signals.worker_shutting_down.connect(lambda **_: workshop.stopping.set(), weak=False)
+    housekeeper = threading.Thread(target=keep_house, args=(workshop,), daemon=True)
+    housekeeper.start()
+    if stop_with_parent:
+        threading.Thread(target=_stop_when_input_closes, daemon=True).start()
+    else:
+        print(f"An Otolith worker with {settings.jobs} jobs, on {services.database.engine.url}", flush=True)
+    os.environ.setdefault("C_FORCE_ROOT", "1")  # Celery's warning is about pickled messages, which are not accepted
+    try:
+        options = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True, "redirect_stdouts": False}
+        celery.Worker(pool_cls="threads", concurrency=settings.jobs, quiet=True, **options).start()
+    finally:
+        workshop.stopping.set()
+        housekeeper.join(5.0)
