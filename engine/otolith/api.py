@@ -8,11 +8,11 @@ from typing import Any
 
 from otolith.contract import Outcome
 from otolith.errors import InputError
-from otolith.execution import execute, output_files
+from otolith.execution import execute, output_files, stored_files
 from otolith.formats.names import relative_name
 from otolith.loading import Assessment
 from otolith.report.archive import INPUTS, MANIFEST, archive_contents, own_version, read_manifest, sha256, zipped
-from otolith.sources import from_path
+from otolith.sources import following, from_path
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,12 @@ class Run:
         """Every setting that was used."""
         return self._assessment.config
 
+    def follow_with(self, model: str, *, config: Mapping[str, Any] | None = None, jobs: int = 1) -> "Run":
+        """Run another model from this run's result, as a `"projection"` from a VPA."""
+        stored = stored_files(self._outcome)
+        source = following(self._assessment.model.name, model, stored, self.config, self._assessment.files)
+        return _finish(source.load(overrides=config), jobs)
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the archive: as a zip if `path` ends in `.zip`, otherwise as a folder. It replaces an earlier one."""
         target, assessment = Path(path), self._assessment
@@ -50,15 +56,21 @@ class Run:
             write_files(target, contents)
 
 
-def run(path: str | os.PathLike[str], *, config: Mapping[str, Any] | None = None, jobs: int = 1) -> Run:
+def run(
+    path: str | os.PathLike[str], *, model: str | None = None, config: Mapping[str, Any] | None = None, jobs: int = 1
+) -> Run:
     """Run a control file, a folder, a zip or an archive.
 
+    `model` is needed only if the files suit several, or to start another model from an archive's result.
     `config` overrides what the files say. More than one of `jobs` starts other processes, so a script that asks for
     them needs the usual `if __name__ == "__main__":` guard. Raises `InputError` or `ModelError`.
     """
+    return _finish(from_path(Path(path), model).load(model, config), jobs)
+
+
+def _finish(assessment: Assessment, jobs: int) -> Run:
     if jobs < 1:
         raise InputError(f"expected at least 1 job, found {jobs}")
-    assessment = from_path(Path(path)).load(overrides=config)
     return Run(assessment, execute(assessment, jobs))
 
 

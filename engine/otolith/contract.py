@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 from otolith.numerics.arrays import Arrays
-from otolith.report.blocks import Report, Section
+from otolith.report.blocks import Figure, Report, Section
 from otolith.schema import ModelConfig, ModelResult, Note, Record
 
 Data = TypeVar("Data")
@@ -42,6 +42,27 @@ class Outcome(Generic[Result]):
     arrays: Arrays = field(default_factory=dict)
 
 
+class RowLabel(NamedTuple):
+    """How the form shows a row of a table of settings. `shown_if` is as for `option`, and applies to its group."""
+
+    group: str
+    label: str
+    shown_if: dict[str, Any] | None = None
+
+
+@dataclass(frozen=True)
+class FollowUp:
+    """A way to start from another model's finished run, as a projection starts from a VPA.
+
+    `make_files` is given that run's stored files (`result.json`, `replicates.npz` if it has one) and its settings. It
+    returns a dataset that one of this model's formats reads, so the new run's archive stands alone like any other.
+    """
+
+    source_model: str
+    label: str
+    make_files: Callable[[Files, Mapping[str, Any]], dict[str, bytes]]
+
+
 @dataclass(frozen=True)
 class Model(Generic[Data, Config, Result]):
     """A model, as the functions through which everything else uses it."""
@@ -61,8 +82,10 @@ class Model(Generic[Data, Config, Result]):
     # Is given the outputs of all batches, in the order planned.
     combine: Callable[[Problem[Data, Config], Sequence[Arrays]], Outcome[Result]]
     report: Callable[[Result], Report]
-    # Words for the keys of settings that are tables, by their path: "parameters.f_ratio.1999" -> (group, label).
-    row_labels: Callable[[Problem[Data, Config]], dict[str, tuple[str, str]]] = lambda problem: {}
+    # Words for the keys of settings that are tables, by their path, such as "parameters.f_ratio.1999".
+    row_labels: Callable[[Problem[Data, Config]], dict[str, RowLabel]] = lambda problem: {}
+    # Figures that the form redraws as settings are changed. It runs no kernel.
+    preview: Callable[[Problem[Data, Config]], list[Figure]] | None = None
 
 
 class Place(NamedTuple):
@@ -109,3 +132,4 @@ class Format(Generic[Data, Config, Result]):
     write_outputs: Callable[[Problem[Data, Config], Outcome[Result], Reading[Data]], dict[str, bytes]] | None = None
     # Input files that hold this problem, changed settings included.
     write_inputs: Callable[[Problem[Data, Config]], dict[str, bytes]] | None = None
+    follow_up: FollowUp | None = None

@@ -13,9 +13,9 @@ from otolith.contract import Batch, Outcome, Problem
 from otolith.loading import Assessment
 from otolith.numerics.arrays import Arrays
 from otolith.registry import model_named
-from otolith.report.archive import RESULT
+from otolith.report.archive import ARRAYS, RESULT
 
-ARRAYS, LEGACY = "replicates.npz", "legacy/"
+LEGACY = "legacy/"
 
 # Is told the label of the work in hand, and the share of all batches that is done.
 Progress = Callable[[str, float], None]
@@ -32,11 +32,14 @@ def unpacked(content: bytes) -> Arrays:
         return dict(arrays)
 
 
-def output_files(assessment: Assessment, outcome: Outcome[Any]) -> dict[str, bytes]:
-    """What is stored of a run. Its tables and its report are derived from these whenever they are wanted."""
+def stored_files(outcome: Outcome[Any]) -> dict[str, bytes]:
     files = {RESULT: outcome.result.model_dump_json().encode()}
-    if outcome.arrays:
-        files[ARRAYS] = packed(outcome.arrays)
+    return files | {ARRAYS: packed(outcome.arrays)} if outcome.arrays else files
+
+
+def output_files(assessment: Assessment, outcome: Outcome[Any]) -> dict[str, bytes]:
+    """All that is kept of a run. Its tables and its report are derived from these whenever they are wanted."""
+    files = stored_files(outcome)
     if write := assessment.format.write_outputs:
         files |= {
             LEGACY + name: content for name, content in write(assessment.problem, outcome, assessment.reading).items()

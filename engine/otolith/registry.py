@@ -1,8 +1,9 @@
 """The models that Otolith offers, and the formats that feed each."""
 
+import importlib
 from typing import Any
 
-from otolith.contract import Format, Model
+from otolith.contract import FollowUp, Format, Model
 from otolith.errors import InputError
 from otolith.formats.text import printable
 from otolith.formats.vpa2box.format import VPA2BOX
@@ -12,6 +13,14 @@ from otolith.words import listed
 _ENTRIES: list[tuple[Model[Any, Any, Any], list[Format[Any, Any, Any]]]] = [
     (VPA, [VPA2BOX]),
 ]
+for _model, _files in (("projection", "pro2box"), ("aspm", "aspm_tables"), ("gym", "gym_files")):
+    try:
+        _formats = importlib.import_module(f"otolith.formats.{_files}.format").FORMATS
+    except ModuleNotFoundError as _error:
+        if _error.name not in (f"otolith.formats.{_files}", f"otolith.formats.{_files}.format"):
+            raise
+    else:
+        _ENTRIES.append((getattr(importlib.import_module(f"otolith.{_model}.model"), _model.upper()), _formats))
 MODELS = {model.name: model for model, _ in _ENTRIES}
 FORMATS = {model.name: formats for model, formats in _ENTRIES}
 
@@ -20,3 +29,15 @@ def model_named(name: str) -> Model[Any, Any, Any]:
     if name not in MODELS:
         raise InputError(f"the model {printable(name, 40)!r} is not available; expected {listed(MODELS, last='or')}")
     return MODELS[name]
+
+
+def follow_ups(source_model: str) -> dict[str, FollowUp]:
+    """The models that can start from a finished run of `source_model`."""
+    ways = ((name, each.follow_up) for name, formats in FORMATS.items() for each in formats)
+    return {name: way for name, way in ways if way and way.source_model == source_model}
+
+
+def follow_up_named(source_model: str, model: str) -> FollowUp:
+    if model not in follow_ups(source_model):
+        raise InputError(f"a run of {model_named(model).name} cannot start from one of {source_model}")
+    return follow_ups(source_model)[model]

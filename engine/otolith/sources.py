@@ -11,7 +11,18 @@ from otolith.formats.datasets import MEGABYTE, Folder, gather, is_zip, read_file
 from otolith.limits import Limit
 from otolith.loading import Assessment, control_files, load
 from otolith.overrides import merge
-from otolith.report.archive import CREDIT_FILE, INPUTS, MANIFEST, Manifest, check_inputs, read_manifest
+from otolith.registry import follow_up_named
+from otolith.report.archive import (
+    ARRAYS,
+    CREDIT_FILE,
+    INPUTS,
+    MANIFEST,
+    RESULT,
+    Manifest,
+    check_inputs,
+    credit_of,
+    read_manifest,
+)
 
 
 @dataclass(frozen=True)
@@ -37,6 +48,28 @@ def _archived(manifest: Manifest, inputs: Iterable[tuple[str, bytes]]) -> Source
     return Source(files, manifest.model, manifest.config)
 
 
+def following(source_model: str, model: str, stored: Files, config: Mapping[str, Any], inputs: Files) -> Source:
+    """The dataset with which `model` starts from a finished run. The credit for that run's inputs goes with it."""
+    files = follow_up_named(source_model, model).make_files(stored, config)
+    return Source(files | {CREDIT_FILE: credit.encode()} if (credit := credit_of(inputs)) else files, model)
+
+
+def _following_archive(path: Path, source: Source, model: str) -> Source:
+    if path.is_dir():
+        stored = {name: read_file(path / name) for name in (RESULT, ARRAYS) if (path / name).is_file()}
+    else:
+        content = read_file(path)
+        stored = {
+            name: found
+            for name in (RESULT, ARRAYS)
+            for rest, found in unzip(path.name, content, within=name)
+            if not rest
+        }
+    if RESULT not in stored:
+        raise InputError(f"expected {RESULT} in the archive", str(path))
+    return following(source.model or "", model, stored, source.config, source.files)
+
+
 def from_uploads(uploads: Iterable[tuple[str, bytes]]) -> Source:
     named = list(uploads)
     if len(named) == 1 and is_zip(named[0][0]):
@@ -52,7 +85,14 @@ def from_uploads(uploads: Iterable[tuple[str, bytes]]) -> Source:
     return Source(files)
 
 
-def from_path(path: Path) -> Source:
+def from_path(path: Path, model: str | None = None) -> Source:
+    """If `path` is an archive and `model` can start from its result, the dataset is one for that model."""
+    source = _at_path(path, model)
+    is_archive = source.model is not None and (path.is_dir() or is_zip(path.name))
+    return _following_archive(path, source, model) if is_archive and model and model != source.model else source
+
+
+def _at_path(path: Path, model: str | None) -> Source:
     """For a control file, the dataset is that file and those that it names, in or below its folder."""
     if path.is_dir():
         if (path / MANIFEST).is_file() and (manifest := read_manifest(read_file(path / MANIFEST))):
@@ -66,9 +106,9 @@ def from_path(path: Path) -> Source:
     folder = Folder(path.parent, depth=2, skips=_holds_a_run)
     if path.name not in folder:
         raise InputError("it is a link to somewhere outside its folder: give the file itself", str(path))
-    control = control_files(folder, among=[path.name])[0]
+    control = control_files(folder, model, among=[path.name])[0]
     used = control.format.read(folder, control.name).files
-    credit = [name for name in folder if name.casefold() == CREDIT_FILE]
+    credit = [name for name in folder if name.casefold() == CREDIT_FILE.casefold()]
     return Source({name: folder[name] for name in used + credit}, control.model, {"control_file": path.name})
 
 

@@ -12,7 +12,7 @@ from otolith.numerics.compilation import cache_root
 
 @functools.cache
 def warm(model: str) -> None:
-    """Run the model's first example. Processes take turns, so that one compiles and the others load its work."""
-    example = next(example for example in EXAMPLES if example.model == model)
+    """Run one of the model's examples. Processes take turns, so that one compiles and the others load its work."""
+    example = next(example for example in EXAMPLES if example.model == model and example.warm_up is not None)
     with FileLock(cache_root() / f"{model}.lock"):
-        execute(load(example.files, model, example.quick))
+        execute(load(example.files, model, example.warm_up))

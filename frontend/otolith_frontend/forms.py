@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from otolith.contract import RowLabel
 from otolith.loading import Assessment
 from otolith.words import capitalised
 
 Schema = Mapping[str, Any]
 Path = tuple[str, ...]
-Kind = Literal["choice", "switch", "integer", "number", "numbers", "text"]
+Kind = Literal["choice", "switch", "integer", "number", "numbers", "text", "lines", "rows"]
 
 _KINDS: dict[str, Kind] = {"boolean": "switch", "integer": "integer", "number": "number", "array": "numbers"}
 _CAPITALS = {
@@ -29,7 +30,11 @@ _NOT_EDITABLE = ("control_file",)
 
 @dataclass(frozen=True)
 class Field:
-    """`conditions` pairs the path of another field with the values for which this one applies."""
+    """`conditions` pairs the path of another field with the values for which this one applies.
+
+    A list of lists or of records is edited as `rows` of text, as pasted from a spreadsheet. `columns` gives the name,
+    title and kind of each field of a record.
+    """
 
     path: Path
     title: str
@@ -38,11 +43,18 @@ class Field:
     value: Any
     choices: list[tuple[str, str]]
     conditions: list[tuple[Path, Any]]
+    columns: list[tuple[str, str, Kind]]
 
     @property
     def text(self) -> str:
-        values = self.value if isinstance(self.value, list) else [] if self.value is None else [self.value]
-        return ", ".join(repr(each).removesuffix(".0") if isinstance(each, float) else str(each) for each in values)
+        if self.kind == "rows":
+            rows = [[row[name] for name, *_ in self.columns] if self.columns else row for row in self.value or ()]
+            return "\n".join("\t".join(_written(each) or "-" for each in row) for row in rows)
+        return ", ".join(map(_written, self.value)) if isinstance(self.value, list) else _written(self.value)
+
+
+def _written(value: Any) -> str:
+    return "" if value is None else repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 @dataclass(frozen=True)
@@ -50,6 +62,7 @@ class Grid:
     """Rows of the same fields, such as the indices or the M at each age."""
 
     title: str
+    conditions: list[tuple[Path, Any]]
     rows: list[tuple[str, str, list[Field]]] = field(default_factory=list)  # name, label, fields
 
 
@@ -76,7 +89,7 @@ def _choice_label(value: str) -> str:
 
 
 class _Builder:
-    def __init__(self, definitions: Mapping[str, Schema], row_labels: dict[str, tuple[str, str]]) -> None:
+    def __init__(self, definitions: Mapping[str, Schema], row_labels: dict[str, RowLabel]) -> None:
         self.definitions, self.row_labels = definitions, row_labels
 
     def resolve(self, schema: Schema) -> Schema:
@@ -95,9 +108,22 @@ class _Builder:
 
     def field(self, schema: Schema, value: Any, path: Path) -> Field:
         choices = [(each, schema.get("labels", {}).get(each) or _choice_label(each)) for each in schema.get("enum", ())]
-        kind = "choice" if choices else _KINDS.get(schema.get("type", ""), "text")
+        kind = (
+            "choice" if choices else _KINDS.get(schema.get("type", ""), "lines" if schema.get("multiline") else "text")
+        )
+        item = self.resolve(schema.get("items", {}))
+        cells = {name: self.resolve(raw) for name, raw in item.get("properties", {}).items()}
+        columns = [(name, cell["title"], _KINDS.get(cell.get("type", ""), "text")) for name, cell in cells.items()]
+        kind = "rows" if item.get("type") in ("object", "array") else kind
         return Field(
-            path, schema["title"], schema.get("description", ""), kind, value, choices, self.conditions(schema, path)
+            path,
+            schema["title"],
+            schema.get("description", ""),
+            kind,
+            value,
+            choices,
+            self.conditions(schema, path),
+            columns,
         )
 
     def group(self, schema: Schema, values: Mapping[str, Any], path: Path) -> Group:
@@ -116,7 +142,9 @@ class _Builder:
         columns = {name: self.resolve(raw) for name, raw in row_schema["properties"].items()}
         grids: dict[str, Grid] = {}
         for key, row in rows.items():
-            title, label = self.row_labels.get(".".join((*path, key)), ("", key))
+            title, label, shown_if = self.row_labels.get(".".join((*path, key)), RowLabel("", key))
             fields = [self.field(column, row[name], (*path, key, name)) for name, column in columns.items()]
-            grids.setdefault(title, Grid(title)).rows.append((key, label, fields))
+            grids.setdefault(title, Grid(title, self.conditions({"shown_if": shown_if or {}}, path))).rows.append(
+                (key, label, fields)
+            )
         return list(grids.values())

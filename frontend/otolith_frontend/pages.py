@@ -6,6 +6,7 @@ from sqlalchemy.orm import Session, selectinload
 
 from otolith.examples import EXAMPLES
 from otolith.loading import Assessment
+from otolith.registry import follow_ups
 from otolith_backend.datasets import service as datasets
 from otolith_backend.dependencies import Paging, PagingDep, ServicesDep
 from otolith_backend.problems import Problem
@@ -79,7 +80,13 @@ def run_page(run_id: str, services: ServicesDep) -> HTMLResponse:
     with services.database.read() as session:
         run = runs.get(session, run_id)
         report = runs.report_of(session, run) if run.status == RunStatus.SUCCEEDED else None
-        return render("run.html", run=run, report=report, has_legacy_inputs=runs.has_legacy_inputs(run))
+        return render(
+            "run.html",
+            run=run,
+            report=report,
+            has_legacy_inputs=runs.has_legacy_inputs(run),
+            follow_ups=follow_ups(run.model),
+        )
 
 
 @router.get("/runs/{run_id}/settings")

@@ -42,7 +42,6 @@ def run_worker(settings: Settings, *, stop_with_parent: bool = False) -> None:
         threading.Thread(target=_stop_when_input_closes, daemon=True).start()
     else:
         print(f"An Otolith worker with {settings.jobs} jobs, on {services.database.engine.url}", flush=True)
-    os.environ.setdefault("C_FORCE_ROOT", "1")  # Celery's warning is about pickled messages, which are not accepted
     try:
         options = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True, "redirect_stdouts": False}
         celery.Worker(pool_cls="threads", concurrency=settings.jobs, quiet=True, **options).start()

@@ -32,6 +32,10 @@ def run(
     jobs: Annotated[int, typer.Option(min=1, help="Processes to work in.")] = 1,
     seed: Annotated[int | None, typer.Option(help="Replaces the seed in the files.")] = None,
     control: ControlOption = None,
+    model: Annotated[
+        str | None,
+        typer.Option(help="Which model, if the files suit several; or one to start from an archive's result."),
+    ] = None,
     config: Annotated[Path | None, typer.Option(help="A JSON file of settings that override the files'.")] = None,
     settings: Annotated[
         list[str] | None,
@@ -44,7 +48,7 @@ def run(
     """Run an assessment, and write what its archive holds. Exits with 1 on bad input and 3 if it does not converge."""
     overrides = _read_json(config) if config else {}
     overrides |= {name: value for name, value in (("seed", seed), ("control_file", control)) if value is not None}
-    assessment = _load(from_path(path), overrides, settings or [])
+    assessment = _load(from_path(path, model), model, overrides, settings or [])
     if legacy_inputs is not None:
         if assessment.format.write_inputs is None:
             raise InputError("this assessment cannot be written as legacy input files")
@@ -78,8 +82,8 @@ def _read_json(path: Path) -> dict[str, Any]:
     return overrides
 
 
-def _load(source: Source, overrides: dict[str, Any], settings: list[str]) -> Assessment:
-    like = source.load(overrides=overrides).config if settings else {}
+def _load(source: Source, model: str | None, overrides: dict[str, Any], settings: list[str]) -> Assessment:
+    like = source.load(model, overrides).config if settings else {}
     for setting in settings:
         path, equals, text = setting.partition("=")
         if not equals:
@@ -89,7 +93,7 @@ def _load(source: Source, overrides: dict[str, Any], settings: list[str]) -> Ass
         except ValueError:
             value = text
         overrides = merge(overrides, nested(path, value, like), by_prefix=False)
-    return source.load(overrides=overrides)
+    return source.load(model, overrides)
 
 
 def inspect(

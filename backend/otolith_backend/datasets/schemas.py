@@ -23,6 +23,7 @@ class DatasetBrief(BaseModel):
     id: str
     name: str
     created_at: datetime
+    source_run_id: str | None
 
 
 class DatasetOut(DatasetBrief):

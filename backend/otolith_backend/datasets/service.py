@@ -15,13 +15,14 @@ from otolith_backend.store.database import Database, NotFoundError
 from otolith_backend.store.tables import Dataset, DatasetFile
 
 
-def create(database: Database, *, source: Source, name: str | None) -> DatasetOut:
+def create(database: Database, *, source: Source, name: str | None, source_run_id: str | None = None) -> DatasetOut:
     """Nothing is stored unless at least one control file can be read whole."""
     controls = inspect(source)
     readable = next(control for control in controls if control.error is None)
     dataset = Dataset(
         name=printable(name or readable.title or readable.name).strip(),
         control_files=[control.model_dump(mode="json") for control in controls],
+        source_run_id=source_run_id,
         archived_model=source.model,
         archived_config=dict(source.config),
         files=[

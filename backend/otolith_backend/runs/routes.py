@@ -1,14 +1,17 @@
 """Routes for runs."""
 
+from dataclasses import asdict
+
 from fastapi import APIRouter, Response
 
 from otolith.report.archive import zipped
 from otolith.report.tables import to_csv
 from otolith.words import listed
+from otolith_backend.datasets.schemas import DatasetOut
 from otolith_backend.dependencies import Page, PagingDep, ServicesDep
 from otolith_backend.downloads import download
 from otolith_backend.runs import service
-from otolith_backend.runs.schemas import RunBrief, RunOut, RunRequest
+from otolith_backend.runs.schemas import Preview, RunBrief, RunOut, RunRequest
 from otolith_backend.store.database import NotFoundError
 from otolith_backend.store.tables import RunStatus
 
@@ -18,6 +21,15 @@ router = APIRouter(prefix="/runs", tags=["runs"])
 @router.post("", status_code=202)
 def submit_run(request: RunRequest, services: ServicesDep) -> RunOut:
     return service.submit(services, request)
+
+
+@router.post("/preview")
+def preview_run(request: RunRequest, services: ServicesDep) -> Preview:
+    """Check a run's settings without starting it."""
+    assessment = service.assess(services, request)
+    draw = assessment.model.preview
+    figures = [asdict(figure) for figure in draw(assessment.problem)] if draw else []
+    return Preview(config=assessment.config, notes=list(assessment.problem.notes), figures=figures)
 
 
 @router.get("")
@@ -39,6 +51,12 @@ def get_run(run_id: str, services: ServicesDep) -> RunOut:
 def cancel_run(run_id: str, services: ServicesDep) -> RunOut:
     with services.database.write() as session:
         return RunOut.model_validate(service.cancel(session, run_id))
+
+
+@router.post("/{run_id}/follow-ups/{model}", status_code=201)
+def follow_up_run(run_id: str, model: str, services: ServicesDep) -> DatasetOut:
+    """Make the dataset with which another model starts from this run's result, as a projection does from a VPA."""
+    return service.follow_up(services, run_id, model=model)
 
 
 @router.get("/{run_id}/result")

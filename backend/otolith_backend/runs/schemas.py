@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field, computed_field
 
+from otolith.schema import Note
 from otolith_backend.store.tables import RunStatus
 
 
@@ -47,3 +48,11 @@ class RunBrief(BaseModel):
 
 class RunOut(RunBrief):
     config: dict[str, Any] = Field(description="Every setting.")
+
+
+class Preview(BaseModel):
+    """What a run would use. `figures` holds plotly data and layouts, if the model draws its settings."""
+
+    config: dict[str, Any]
+    notes: list[Note]
+    figures: list[dict[str, Any]]

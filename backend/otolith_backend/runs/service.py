@@ -1,5 +1,6 @@
 """Starting, finding and cancelling runs, and the views of a finished one."""
 
+from collections.abc import Collection
 from typing import Any
 
 from sqlalchemy import Select, select
@@ -9,10 +10,11 @@ from otolith.errors import InputError
 from otolith.formats.text import printable
 from otolith.loading import Assessment, load
 from otolith.registry import FORMATS, model_named
-from otolith.report.archive import RESULT, archive_contents, own_version
+from otolith.report.archive import ARRAYS, RESULT, archive_contents, own_version
 from otolith.report.blocks import Report
-from otolith.sources import Source
+from otolith.sources import Source, following
 from otolith_backend.datasets import service as datasets
+from otolith_backend.datasets.schemas import DatasetOut
 from otolith_backend.dependencies import Services
 from otolith_backend.runs.schemas import RunOut, RunRequest
 from otolith_backend.store import batches
@@ -20,8 +22,7 @@ from otolith_backend.store.database import ConflictError, NotFoundError
 from otolith_backend.store.tables import UNFINISHED, Run, RunFile, RunStatus, new_id
 
 
-def submit(services: Services, request: RunRequest) -> RunOut:
-    """The settings are checked first, so a run that is accepted can be run."""
+def assess(services: Services, request: RunRequest) -> Assessment:
     with services.database.read() as session:
         source = datasets.source_of(session, datasets.get(session, request.dataset_id))
         if request.parent_id is not None:
@@ -29,7 +30,12 @@ def submit(services: Services, request: RunRequest) -> RunOut:
             if (parent.dataset_id, parent.model) != (request.dataset_id, request.model):
                 raise InputError("the parent run is of another dataset or model")
             source = Source(source.files, parent.model, parent.config)
-    assessment = source.load(request.model, request.config)
+    return source.load(request.model, request.config)
+
+
+def submit(services: Services, request: RunRequest) -> RunOut:
+    """The settings are checked first, so a run that is accepted can be run."""
+    assessment = assess(services, request)
     config, run_id = assessment.problem.config, new_id()
     rows = batches.rows_for(run_id, assessment.model.plan(assessment.problem))
     run = Run(
@@ -84,17 +90,17 @@ def has_legacy_inputs(run: Run) -> bool:
     return any(each.write_inputs for each in FORMATS[run.model])
 
 
-def stored_files(session: Session, run: Run, *, only: str | None = None) -> dict[str, bytes]:
+def stored_files(session: Session, run: Run, *, only: Collection[str] = ()) -> dict[str, bytes]:
     if run.status != RunStatus.SUCCEEDED:
         raise ConflictError(
             f"The run has no result: its status is {run.status}." + (f" {run.error}" if run.error else "")
         )
     query = select(RunFile.name, RunFile.content).where(RunFile.run_id == run.id).order_by(RunFile.name)
-    return dict(session.execute(query.where(RunFile.name == only) if only else query).tuples().all())
+    return dict(session.execute(query.where(RunFile.name.in_(only)) if only else query).all())
 
 
 def result_json(session: Session, run: Run) -> bytes:
-    return stored_files(session, run, only=RESULT)[RESULT]
+    return stored_files(session, run, only=[RESULT])[RESULT]
 
 
 def report_of(session: Session, run: Run) -> Report:
@@ -111,3 +117,12 @@ def archive_of(session: Session, run: Run) -> dict[str, bytes]:
         report=report_of(session, run),
         made_by=run.version,
     )
+
+
+def follow_up(services: Services, run_id: str, *, model: str) -> DatasetOut:
+    with services.database.read() as session:
+        run = get(session, run_id)
+        stored = stored_files(session, run, only=(RESULT, ARRAYS))
+        source = following(run.model, model, stored, run.config, datasets.files_of(session, run.dataset_id))
+    name = f"{model_named(model).title} of {run.title}"
+    return datasets.create(services.database, source=source, name=name, source_run_id=run.id)

@@ -67,7 +67,10 @@ class Base(DeclarativeBase):
 
 
 class Dataset(Base):
-    """`control_files` is what was read at upload. A dataset from an archive keeps that run's model and settings."""
+    """`control_files` is what was read at upload. A dataset from an archive keeps that run's model and settings.
+
+    One that was made from a run's result names that run, and holds a copy of all that it needs of it.
+    """
 
     __tablename__ = "datasets"
 
@@ -75,6 +78,7 @@ class Dataset(Base):
     name: Mapped[str]
     created_at: Mapped[datetime] = mapped_column(default=now, index=True)
     control_files: Mapped[list[Any]]
+    source_run_id: Mapped[str | None] = mapped_column(String(16))
     archived_model: Mapped[str | None]
     archived_config: Mapped[dict[str, Any]] = mapped_column(deferred=True)
     files: Mapped[list["DatasetFile"]] = relationship(order_by="DatasetFile.name", cascade="all, delete-orphan")

@@ -41,4 +41,5 @@ def coefficients_of_variation(found: Estimate, space: SearchSpace) -> Floats:
 def correlations(covariance: Floats) -> Floats:
     errors = np.sqrt(np.diag(covariance))
     with np.errstate(divide="ignore", invalid="ignore"):
-        return covariance / np.outer(errors, errors)
+        scaled: Floats = covariance / np.outer(errors, errors)
+    return scaled

@@ -1,36 +1,35 @@
-"""The built-in examples: each is a folder of input files beside this one."""
+"""The built-in examples. Each is a folder of input files, described by a JSON file of the same name beside it."""
 
+import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from otolith.errors import InputError
 from otolith.formats.datasets import Folder
 from otolith.formats.text import printable
+from otolith.registry import MODELS
 from otolith.words import listed
+
+HERE = Path(__file__).parent
 
 
 class Example(NamedTuple):
-    """`quick` overrides the settings so that a run takes no time yet reaches every kernel of its model."""
+    """One example of each model has `warm_up`: overrides with which a run is quick but reaches every kernel."""
 
     name: str
     model: str
     title: str
     summary: str
-    quick: dict[str, Any]
+    warm_up: dict[str, Any] | None = None
 
     @property
     def files(self) -> dict[str, bytes]:
-        return dict(Folder(Path(__file__).with_name(self.name)))
+        return dict(Folder(HERE / self.name))
 
 
-EXAMPLES = (
-    Example(
-        "albacore_lognormal",
-        "vpa",
-        "North Atlantic albacore",
-        "A VPA of 1975–1999 tuned to two indices, with four retrospective peels. ICCAT data.",
-        {"retrospective": {"peels": 0}, "search": {"starts": 1}},
-    ),
+EXAMPLES = sorted(
+    (Example(path.stem, **json.loads(path.read_bytes())) for path in HERE.glob("*.json")),
+    key=lambda example: (list(MODELS).index(example.model), example.name),
 )
 
 
@@ -38,6 +37,5 @@ def example_named(name: str) -> Example:
     for example in EXAMPLES:
         if example.name == name:
             return example
-    raise InputError(
-        f"there is no example {printable(name, 60)!r}; expected {listed((each.name for each in EXAMPLES), last='or')}"
-    )
+    names = listed((example.name for example in EXAMPLES), most=20, last="or")
+    raise InputError(f"there is no example {printable(name, 60)!r}; expected {names}")

@@ -22,6 +22,7 @@ MOST_NOTES = 20
 _NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?"
 _VALUE = re.compile(rf"(?:([0-9]{{1,18}})\*)?({_NUMBER})(?=[\s,#!]|$)")
 _PLAIN = re.compile(r"[0-9eE.+-]*")
+_PLAIN_WHOLE = re.compile(r"([0-9]{1,9})\s+(?=[0-9.+-])")
 _SEPARATOR = re.compile(r"\s*,?\s*")
 _WORD = re.compile(r"""'((?:[^']|'')*)'|"((?:[^"]|"")*)"|([^\s,'"][^\s,]*)""")
 _LEADING_NUMBERS = re.compile(r"(?:[+-]?[0-9.][0-9.,eEdD*+-]*(?:\s+|$|(?=[#!])))*")
@@ -163,6 +164,9 @@ class RecordFile:
 
     def whole(self, what: str) -> int:
         """A whole number, such as a year. A fraction here means that the row is out of step."""
+        if not self._repeats and (plain := _PLAIN_WHOLE.match(self._rest)):
+            self._rest = self._rest[plain.end() :]
+            return int(plain[1])
         value = self.number(what)
         if not value.is_integer() or abs(value) >= LARGEST_WHOLE:
             raise self.error(f"expected {what} as a whole number, found {value:g}")

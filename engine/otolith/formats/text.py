@@ -1,7 +1,6 @@
 """Bytes to lines of text, however the file was saved."""
 
 import codecs
-import re
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -11,8 +10,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 # What word processors and spreadsheets put in place of a blank, a minus or a quote.
-_LOOK_ALIKES = str.maketrans("\u00a0\u2007\u202f\u2212\u2018\u2019\u201c\u201d", "   -''\"\"", "\ufeff\u200b")
-_LINE_END = re.compile(r"\r\r\n|\r\n|\r|\n")
+_LOOK_ALIKES = {"\u00a0\u2007\u202f": " ", "\u2212": "-", "\u2018\u2019": "'", "\u201c\u201d": '"', "\ufeff\u200b": ""}
 
 
 def decode(content: bytes) -> str:
@@ -36,7 +34,10 @@ def decode(content: bytes) -> str:
 def lines_of(content: bytes) -> list[str]:
     """Split at any kind of line end, dropping the Ctrl-Z or zero padding with which old editors closed a file."""
     text = decode(content).rstrip("\x1a\x00")
-    return _LINE_END.split(text if text.isascii() else text.translate(_LOOK_ALIKES))
+    for characters, plain in _LOOK_ALIKES.items():
+        for character in characters:
+            text = text.replace(character, plain)
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")
 
 
 def printable(text: str, most: int = 200) -> str:

@@ -16,8 +16,8 @@ from otolith.report.page import standalone_html
 from otolith.report.tables import to_csv
 
 ARCHIVE_VERSION = 1
-MANIFEST, RESULT, INPUTS = "manifest.json", "result.json", "inputs/"
-CREDIT_FILE = "credit.txt"
+MANIFEST, RESULT, ARRAYS, INPUTS = "manifest.json", "result.json", "replicates.npz", "inputs/"
+CREDIT_FILE = "CREDIT.txt"
 
 
 class Manifest(BaseModel):
@@ -39,7 +39,9 @@ def sha256(content: bytes) -> str:
 
 def credit_of(inputs: Mapping[str, bytes]) -> str:
     """A dataset says whom it is owed to in a file named CREDIT.txt."""
-    texts = (content for name, content in inputs.items() if name.rpartition("/")[2].casefold() == CREDIT_FILE)
+    texts = (
+        content for name, content in inputs.items() if name.rpartition("/")[2].casefold() == CREDIT_FILE.casefold()
+    )
     return " ".join(b" ".join(texts)[:2000].decode("utf-8-sig", errors="replace").split())
 
 

@@ -19,6 +19,14 @@ def figures(value: float | None, digits: int = 4) -> str:
     return f"{value:,.{max(digits - 1 - math.floor(math.log10(size)), 0)}f}"
 
 
+def short(value: float | None) -> str:
+    """Three figures, for a headline: millions and billions are written in words."""
+    for size, word in ((1e12, ""), (1e9, "billion"), (1e6, "million")):
+        if value is not None and abs(value) >= size:
+            return f"{figures(value / size, 3)} {word}" if word else figures(value, 3)
+    return figures(value, 3)
+
+
 def cell_text(cell: Cell, style: str = "") -> str:
     if isinstance(cell, bool):
         return "yes" if cell else "no"

@@ -96,7 +96,11 @@ def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, name: str, colour: str =
 
 def heatmap(x: Sequence[Any], y: Sequence[Any], z: ArrayLike, scale_title: str, **extra: Any) -> Trace:
     """`z` runs [y, x]."""
-    bar = {"title": {"text": plain(scale_title), "side": "right"}, "thickness": 12, "outlinewidth": 0}
+    bar = {
+        "title": {"text": plain(scale_title), "side": "right", "font": {"size": 13}},
+        "thickness": 12,
+        "outlinewidth": 0,
+    }
     axes = {
         name: [plain(each) if isinstance(each, str) else each for each in ticks] for name, ticks in (("x", x), ("y", y))
     }
@@ -106,7 +110,12 @@ def heatmap(x: Sequence[Any], y: Sequence[Any], z: ArrayLike, scale_title: str, 
 
 def _axis(title: str) -> dict[str, Any]:
     look = {"gridcolor": "#e6ebef", "linecolor": GREY, "zerolinecolor": GREY, "showline": True, "ticks": "outside"}
-    return {"title": {"text": plain(title), "standoff": 8}, "automargin": True, "tickcolor": GREY, **look}
+    return {
+        "title": {"text": plain(title), "standoff": 8, "font": {"size": 13}},
+        "automargin": True,
+        "tickcolor": GREY,
+        **look,
+    }
 
 
 def layout(

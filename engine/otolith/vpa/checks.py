@@ -50,11 +50,10 @@ def checked_setup(data: VpaData, config: VpaConfig) -> Setup:
 
 def _require_keys(setting: str, expected: list[str], found: list[str]) -> None:
     known, given = set(expected), set(found)
-    for key in found:
-        require(
-            key in known, f"there is no such entry; expected one of {listed(expected, last='or')}", f"{setting}.{key}"
-        )
-    require(known <= given, f"no entry for {listed(key for key in expected if key not in given)}", setting)
+    for key in sorted(given - known)[:1]:
+        cause = f"there is no such entry; expected one of {listed(expected, last='or')}"
+        raise InputError(cause, setting=f"{setting}.{key}")
+    require(known == given, f"no entry for {listed(key for key in expected if key not in given)}", setting)
 
 
 def _check_model(data: VpaData, config: VpaConfig) -> None:

@@ -170,21 +170,29 @@ def _penalties(setup: Setup) -> Lines:
         yield "B13", "The deviance is that of the data alone; 4.01 adds the priors on catchability"
 
 
+def _links_by_number(setup: Setup) -> Iterator[int]:
+    """The positions that are linked to, other than by copying the last estimated parameter."""
+    latest = None
+    for row in setup.plan.rows:
+        spec = setup.config.parameters[row.name]
+        if spec.method == Method.LINKED and spec.follows != latest:
+            yield setup.plan.positions[spec.follows]
+        latest = row.name if spec.method in options.ESTIMATED else latest
+
+
 def _refits(setup: Setup) -> Lines:
     config, bootstrap = setup.config, setup.config.bootstrap
     if config.retrospective.peels:
         first_dropped = next(p for p, row in enumerate(setup.plan.rows) if row.year == setup.last_year)
-        links = (
-            setup.plan.positions[spec.follows] for spec in config.parameters.values() if spec.method == Method.LINKED
-        )
+        links = _links_by_number(setup)
         parts = {
             "its own CVs": config.search.covariance and config.search.starts > 0,
-            "links that still point to the same parameters": any(leader >= first_dropped for leader in links),
-            "the stock-recruit years cut to its own": config.stock_recruit_penalty.distribution != "none",
-            "the tags cut to its own years": bool(setup.cohorts),
+            "its own numbering of links": any(leader >= first_dropped for leader in links),
+            "its own stock-recruit years": config.stock_recruit_penalty.distribution != "none",
+            "its own years of tags": bool(setup.cohorts),
         }
         if kept := [part for part, applies in parts.items() if applies]:
-            yield "B14", f"Each peel has {listed(kept)}, which 4.01 does not ensure"
+            yield "B14", f"Each peel has {listed(kept)}; 4.01 carries over those of the full run"
     if bootstrap.replicates and bootstrap.kind == "parametric":
         yield (
             "B15",

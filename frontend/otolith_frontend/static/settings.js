@@ -1,5 +1,7 @@
 // The settings form: shows only what applies, and submits only what was changed.
-import { ApiError, attempt, startRun } from "./api.js";
+import { attempt, startRun } from "./api.js";
+import { valueOf } from "./fields.js";
+import { keepPreviewing } from "./preview.js";
 
 const form = document.getElementById("settings");
 const controls = [...form.querySelectorAll("[data-path]")];
@@ -7,7 +9,6 @@ const byPath = new Map(controls.map((control) => [JSON.parse(control.dataset.pat
 const entered = (control) => (control.type === "checkbox" ? control.checked : control.value.trim());
 const initial = new Map(controls.map((control) => [control, entered(control)]));
 const conditional = [...form.querySelectorAll("[data-shown-if]")].map((part) => [part, JSON.parse(part.dataset.shownIf)]);
-const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
 function applies([path, rule]) {
   const control = byPath.get(path.join("\n"));
@@ -30,19 +31,6 @@ function refresh() {
   const edited = new Set(changed());
   for (const control of controls) control.classList.toggle("changed", edited.has(control));
   document.getElementById("change-count").textContent = edited.size ? `${edited.size} changed` : "Nothing changed yet";
-}
-
-function valueOf(control) {
-  const text = entered(control);
-  const kind = control.dataset.kind;
-  if (!["integer", "number", "numbers"].includes(kind)) return text;
-  const words = kind === "numbers" ? text.split(/,?\s+|;\s*/).filter(Boolean) : [text];
-  if (text && !words.every((word) => NUMBER.test(word))) {
-    const expected = kind === "numbers" ? "numbers with a blank between them" : "a number";
-    const detail = `${control.ariaLabel}: expected ${expected}, with a point for decimals; found "${text}".`;
-    throw new ApiError({ detail, setting: JSON.parse(control.dataset.path).join(".") });
-  }
-  return kind === "numbers" ? words.map(Number) : text ? Number(text) : null;
 }
 
 function submission() {
@@ -83,3 +71,4 @@ form.addEventListener("submit", async (event) => {
   if (error?.setting) pointAt(error.setting);
 });
 refresh();
+if (document.getElementById("preview")) keepPreviewing(form, submission);

@@ -15,6 +15,12 @@ for (const button of document.querySelectorAll("[data-run]")) {
   button.addEventListener("click", () => attempt(button, () => startRun(JSON.parse(button.dataset.run))));
 }
 
+for (const button of document.querySelectorAll("[data-follow-up]")) {
+  button.addEventListener("click", () =>
+    attempt(button, async () => location.assign(`/datasets/${(await call("POST", button.dataset.followUp)).id}/settings`)),
+  );
+}
+
 async function watchWorkers() {
   const state = await call("GET", "/healthz").then((health) => WORKER_STATES[health.kernels], (error) => error.message);
   document.getElementById("workers").textContent = state;

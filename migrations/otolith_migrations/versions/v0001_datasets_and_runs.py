@@ -14,6 +14,7 @@ def upgrade() -> None:
         sa.Column("name", sa.Text, nullable=False),
         sa.Column("created_at", sa.DateTime, nullable=False, index=True),
         sa.Column("control_files", sa.JSON, nullable=False),
+        sa.Column("source_run_id", sa.String(16)),
         sa.Column("archived_model", sa.Text),
         sa.Column("archived_config", sa.JSON, nullable=False),
         sa.PrimaryKeyConstraint("id", name="pk_datasets"),

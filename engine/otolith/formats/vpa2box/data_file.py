@@ -90,7 +90,8 @@ class _Blocks:
 
     def index_numbers(self, what: str) -> Iterator[int]:
         expected = f"a row of {what}, or -1 to close them"
-        while (number := self.file.begin(expected).whole(f"an index number to open {expected}")) > 0:
+        opening = f"an index number to open {expected}"
+        while (number := self.file.begin(expected).whole(opening)) > 0:
             if number > self.n_indices:
                 raise self.file.error(
                     f"expected an index number from 1 to {self.n_indices} to open {expected}, found {number}"

@@ -64,9 +64,9 @@ def _earlier_year_by_zone(stock: Stock, catch: Floats, zone: int, year: int, rat
     _numbers_from_catch(stock, catch, zone, year, plus - 1, f)
     _numbers_from_catch(stock, catch, zone, year, plus, ratio * f)
     for age in range(plus - 1):
-        f, survival = cohort_f(catch[zone, year, age], later[age + 1], m[age])
-        stock.f[zone, year, age], stock.survival[zone, year, age] = f, survival
-        stock.in_zone[zone, year, age] = later[age + 1] / survival
+        f, growth = cohort_f(catch[zone, year, age], later[age + 1], m[age])
+        stock.f[zone, year, age], stock.survival[zone, year, age] = f, 1.0 / growth
+        stock.in_zone[zone, year, age] = later[age + 1] * growth
 
 
 @step

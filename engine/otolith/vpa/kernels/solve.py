@@ -18,16 +18,15 @@ MOST_STEPS = 60
 
 @formula
 def cohort_f(catch: float, survivors: Real, m: Real) -> tuple[Real, Real]:
-    """F and e^-Z of one age in one zone."""
+    """F and e^Z of one age in one zone."""
     if not survivors > 0.0:
-        return constant(F_WITHOUT_SURVIVORS), math.exp(-F_WITHOUT_SURVIVORS - m)
+        return constant(F_WITHOUT_SURVIVORS), math.exp(F_WITHOUT_SURVIVORS + m)
     ratio = catch / value_of(survivors)
     f, growth = f_from_survivors(ratio, value_of(m))
     by_m = f * (growth + 1.0) - ratio  # the slope of F (e^Z - 1) - Z C/N'
     per_f = -1.0 / (by_m + growth)
     tracked_f = join(f, survivors, (f + value_of(m)) * ratio * ratio / catch * per_f, m, by_m * per_f)
-    survival = 1.0 / (growth + 1.0)
-    return tracked_f, depend(survival, tracked_f + m, -survival)
+    return tracked_f, depend(growth + 1.0, tracked_f + m, growth + 1.0)
 
 
 @formula
@@ -49,7 +48,7 @@ def plus_group_f(catches: tuple[float, float], survivors: Real, m: tuple[Real, R
         fall += plus * (phi * f + caught_fraction_elasticity(phi * f, phi * f + m_plus))
         change = math.log((below + plus) / target) * (below + plus) / fall
         f *= math.exp(min(max(change, -2.0), 1.0))
-        if not abs(change) > 1e-8:
+        if not abs(change) > 1e-7:
             left = _survivors_of_catch(catches[0], f, m[0]) + _survivors_of_catch(catches[1], ratio * f, m[1])
             slope = f / fall
             return depend(f, left - survivors, slope)

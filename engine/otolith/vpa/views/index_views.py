@@ -79,7 +79,7 @@ def _summary(fit: Fit) -> Table:
 
 def _observations(fit: Fit) -> Table:
     names = ("observed", "predicted", "q", "residual", "sd", "standardised_residual")
-    rows = [
+    rows: list[list[Cell]] = [
         [index.zone, index.index, index.name, year, *cells]
         for index in fit.indices
         for year, cells in zip(

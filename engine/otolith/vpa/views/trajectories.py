@@ -8,7 +8,7 @@ from otolith.numerics.arrays import Floats
 from otolith.population.stock_recruit import beverton_holt
 from otolith.report import plots
 from otolith.report.blocks import Block, Column, Figure, Headline, Section, Table
-from otolith.report.numbers import figures
+from otolith.report.numbers import figures, short
 from otolith.vpa.remarks import replicates_used
 from otolith.vpa.result import VpaResult
 from otolith.vpa.views import wording
@@ -49,12 +49,10 @@ def headlines(result: VpaResult) -> list[Headline]:
     found = []
     for zone in range(len(result.zones)):
         for name, label in (("ssb", "SSB"), ("recruitment", "Recruitment"), ("f", result.f_label + ",")):
-            ends = [
-                (figures(each.low[zone, -1], 3), figures(each.high[zone, -1], 3)) for each in intervals(result, name)
-            ]
+            ends = [(short(each.low[zone, -1]), short(each.high[zone, -1])) for each in intervals(result, name)]
             detail = "95%: {} to {}".format(*ends[0]) if ends else ""
             unit = {"ssb": wording.SSB_UNIT, "recruitment": f"fish at age {result.ages[0]}", "f": "per year"}[name]
-            value = figures(getattr(result, name)[zone, -1], 3)
+            value = short(getattr(result, name)[zone, -1])
             found.append(Headline(f"{label} {result.years[-1]}{wording.in_zone(result, zone)}", value, unit, detail))
     return found
 

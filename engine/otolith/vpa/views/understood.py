@@ -1,7 +1,9 @@
 """What was understood of the files and settings, in words, before anything is run."""
 
 from itertools import groupby
+from typing import Any
 
+from otolith.contract import RowLabel
 from otolith.report import plots
 from otolith.report.blocks import Cell, Column, Facts, Figure, Section, Table
 from otolith.vpa import options
@@ -15,6 +17,13 @@ from otolith.vpa.setup import Setup, curve_years, set_up
 from otolith.vpa.views import wording
 from otolith.words import counted, listed, span, spans
 
+_APPLIES: dict[Block, dict[str, Any]] = {
+    Block.TRANSFER: {"/mixing": ["diffusion", "overlap"]},
+    Block.STOCK_RECRUIT: {"/stock_recruit_penalty/distribution": ["lognormal", "normal"]},
+    Block.CATCHABILITY: {"/catchability": ["searched"]},
+    **{block: {"/tags/used": [True]} for block in options.TAG_BLOCKS},
+}
+
 
 def describe(problem: VpaProblem) -> list[Section]:
     setup = set_up(problem.data, problem.config)
@@ -25,18 +34,21 @@ def describe(problem: VpaProblem) -> list[Section]:
     ]
 
 
-def row_labels(problem: VpaProblem) -> dict[str, tuple[str, str]]:
+def row_labels(problem: VpaProblem) -> dict[str, RowLabel]:
     data, two_zones = problem.data, len(problem.data.zones) > 1
     labels = {}
     for row in rows_of(data, problem.config):
         title = "Natural mortality (M)" if row.block == Block.NATURAL_MORTALITY else BLOCK_TITLES[row.block]
         title += f" of index {row.index}" if row.block == Block.CATCHABILITY else ""
         title += f", zone {row.zone + 1}" if two_zones and row.block not in options.TAG_BLOCKS else ""
-        labels[f"parameters.{row.name}"] = (title, row.label.removesuffix(f" in zone {row.zone + 1}"))
+        label = row.label.removesuffix(f" in zone {row.zone + 1}")
+        labels[f"parameters.{row.name}"] = RowLabel(title, label, _APPLIES.get(row.block))
     for zone, zone_data in enumerate(data.zones):
-        labels[f"bootstrap.catch_error.zone{zone + 1}"] = ("", zone_data.name)
+        labels[f"bootstrap.catch_error.zone{zone + 1}"] = RowLabel("", zone_data.name)
         for number in range(1, len(zone_data.indices) + 1):
-            labels[f"indices.{data.index_key(zone, number)}"] = (f"Zone {zone + 1}" * two_zones, f"Index {number}")
+            labels[f"indices.{data.index_key(zone, number)}"] = RowLabel(
+                f"Zone {zone + 1}" * two_zones, f"Index {number}"
+            )
     return labels
 
 
@@ -53,9 +65,10 @@ def _population(setup: Setup) -> list[tuple[str, str]]:
         ("Ages", ages),
     ]
     for number, zone in enumerate(data.zones):
-        catch, spawning = setup.given.catch[number].sum(), wording.timing(zone.spawning_month)
+        catch, spawning = setup.given.catch[number].sum(), zone.spawning_month
+        when = "as the average over the year" if spawning < 0 else f"{spawning:g} months into the year"
         label = f"Zone {number + 1}" if len(data.zones) > 1 else "Stock"
-        facts.append((label, f"{zone.name}: {catch:,.0f} fish caught in all. SSB is taken as of: {spawning}"))
+        facts.append((label, f"{zone.name}: {catch:,.0f} fish caught in all. SSB is taken {when}"))
     return facts
 
 
@@ -194,6 +207,7 @@ def _parameters(setup: Setup) -> Table:
         rows = list(group)
         until = f" to {rows[-1].name.rpartition('.')[2].replace('_', '-')}" * (len(rows) > 1)
         label, _, zone = rows[0].label.partition(" in zone ")
+        label = label.replace(" age ", " ages ") if until else label
         lines.append([label + until + (f" in zone {zone}" if zone else ""), str(key[-1])])
     return Table(
         "parameter_settings", "Parameters", [Column("parameter", "Parameter"), Column("treatment", "Treatment")], lines
