@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from pydantic import ValidationError
@@ -87,7 +87,11 @@ def load(files: Files, model: str | None = None, overrides: Mapping[str, Any] | 
     if len(current) > 1:
         names = listed((control.name for control in current), most=20, last="or")
         raise InputError(f"there are several control files; choose one of {names}", setting="control_file")
-    return load_control(files, current[0], overrides)
+    assessment = load_control(files, current[0], overrides)
+    if backups := [control.name for control in candidates if control != current[0]]:
+        note = Note(kind="information", text=f"{current[0].name} was run. Passed over as backups: {listed(backups)}.")
+        return replace(assessment, problem=replace(assessment.problem, notes=[*assessment.problem.notes, note]))
+    return assessment
 
 
 def load_control(files: Files, control: ControlFile, overrides: Mapping[str, Any] | None = None) -> Assessment:

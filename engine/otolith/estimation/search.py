@@ -1,7 +1,7 @@
 """The bounded search from several starts, and the check that what it found is a minimum."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -81,8 +81,18 @@ class Estimate:
         return cls(**{name: array if array.ndim else array.item() for name, array in arrays.items()})  # type: ignore[arg-type]
 
 
-def estimate(objective: Objective, space: SearchSpace, settings: SearchSettings, rng: np.random.Generator) -> Estimate:
-    """Minimise `objective`, a function of the parameters' values, within `space`."""
+def estimate(
+    objective: Objective,
+    space: SearchSpace,
+    settings: SearchSettings,
+    rng: np.random.Generator,
+    rejects: Callable[[Floats], bool] | None = None,
+) -> Estimate:
+    """Minimise `objective`, a function of the parameters' values, within `space`.
+
+    A start that ends at values which the model `rejects` counts as having found nothing. If all do, the first one's
+    end is returned as not converged.
+    """
     n = len(space.start)
     if settings.starts == 0 or n == 0:
         outside = (space.start <= space.lower) | (space.start >= space.upper)
@@ -91,16 +101,28 @@ def estimate(objective: Objective, space: SearchSpace, settings: SearchSettings,
             space.start, False, outside, np.zeros(n, bool), False, unknown, np.empty(0), np.empty((0, n)), 1
         )
     at_point = space.over_points(objective)
-    descents = _from_several_starts(at_point, space, settings, rng)
+    rejected: list[Descent] = []
+
+    def descend_from(start: Floats) -> Descent:
+        start = np.clip(start, space.floor, space.ceiling)
+        found = descend(
+            at_point, start, space.floor, space.ceiling, tolerance=TOLERANCE, most_iterations=settings.max_iterations
+        )
+        if rejects and math.isfinite(found.value) and rejects(space.values(found.point)):
+            rejected.append(found)
+            return found._replace(value=math.inf, finished=False)
+        return found
+
+    descents = _from_several_starts(descend_from, space, settings, rng)
     lowest = min(descent.value for descent in descents)
-    if not math.isfinite(lowest):
+    if not math.isfinite(lowest) and not rejected:
         raise ModelError(
             f"The model is undefined at the starting values and at all {len(descents) - 1} shifted ones. "
             "Check the starting values and bounds, and that the catches and indices are in the units intended."
         )
     # The earliest of equally good starts wins, so that a parameter with no effect keeps the value that the user gave.
     winner = next(number for number, descent in enumerate(descents) if descent.value <= lowest + NEGLIGIBLE_GAIN)
-    best, curvature, converged = _confirm(at_point, descents[winner], space, settings, rng)
+    best, curvature, converged = _confirm(at_point, descend_from, descents[winner], space, rng)
     descents[winner] = best
     return Estimate(
         values=space.values(best.point),
@@ -115,29 +137,22 @@ def estimate(objective: Objective, space: SearchSpace, settings: SearchSettings,
     )
 
 
-def _descend(objective: Objective, start: Floats, space: SearchSpace, settings: SearchSettings) -> Descent:
-    start = np.clip(start, space.floor, space.ceiling)
-    return descend(
-        objective, start, space.floor, space.ceiling, tolerance=TOLERANCE, most_iterations=settings.max_iterations
-    )
-
-
 def _from_several_starts(
-    objective: Objective, space: SearchSpace, settings: SearchSettings, rng: np.random.Generator
+    descend_from: Callable[[Floats], Descent], space: SearchSpace, settings: SearchSettings, rng: np.random.Generator
 ) -> list[Descent]:
     """The user's starting values first; then, by turns, those values and the best so far, shifted at random.
 
     Every other pair of starts is shifted twice as far.
     """
     given = space.point(space.start)
-    descents = [_descend(objective, given, space, settings)]
+    descents = [descend_from(given)]
     while len(descents) < settings.starts:
         done, groups = len(descents), group_minima([descent.value for descent in descents])
         if groups and len(groups[0]) >= settings.agreeing_starts and done >= STARTS_PER_MINIMUM * len(groups):
             break
         centre = given if done % 2 or not groups else descents[groups[0][0]].point
         spread = settings.spread * (1.0 if done % 4 in (1, 2) else 2.0)
-        descents.append(_descend(objective, rng.normal(centre, spread), space, settings))
+        descents.append(descend_from(rng.normal(centre, spread)))
     return descents
 
 
@@ -153,7 +168,11 @@ def group_minima(minima: Sequence[float]) -> list[list[int]]:
 
 
 def _confirm(
-    objective: Objective, best: Descent, space: SearchSpace, settings: SearchSettings, rng: np.random.Generator
+    objective: Objective,
+    descend_from: Callable[[Floats], Descent],
+    best: Descent,
+    space: SearchSpace,
+    rng: np.random.Generator,
 ) -> tuple[Descent, Curvature, bool]:
     """A minimum is confirmed when a Newton step promises nothing, or a fresh descent from beside it gains nothing.
 
@@ -166,9 +185,9 @@ def _confirm(
             break
         if curvature.promised_gain < NEGLIGIBLE_GAIN and _bounds_hold(objective, best.point, space):
             return best, curvature, True
-        probe = _descend(objective, rng.normal(best.point, CORNER_CLEARANCE), space, settings)
+        probe = descend_from(rng.normal(best.point, CORNER_CLEARANCE))
         if probe.value > best.value - NEGLIGIBLE_GAIN:
-            return best, curvature, True
+            return best, curvature, probe.finished
         best = probe
     return best, curvature, False
 

@@ -43,8 +43,12 @@ def judge(
     settings: SearchSettings,
     last_ssb: Callable[[Floats], Floats],
     fault: str | None = None,
+    remedies: str = "Fix it, or estimate fewer parameters.",
 ) -> Convergence:
-    """`last_ssb` is a function of the parameters. `fault` is the model's own reason why the estimates cannot stand."""
+    """`last_ssb` is a function of the parameters. `fault` is the model's own reason why the estimates cannot stand.
+
+    `remedies` is the advice for a parameter that the data do not determine.
+    """
     on_bound = [name for name, flag in zip(space.names, found.on_bound, strict=True) if flag]
     undetermined = [name for name, flag in zip(space.names, found.undetermined, strict=True) if flag]
     minima = [
@@ -62,7 +66,7 @@ def judge(
     elif not minima:
         status, headline = "not_searched", "Not fitted: evaluated at the starting values"
     else:
-        findings = [*_parameter_doubts(on_bound, undetermined), *_surface_doubts(found, minima, settings)]
+        findings = [*_parameter_doubts(on_bound, undetermined, remedies), *_surface_doubts(found, minima, settings)]
         status, headline = "converged", "Converged, with reservations" if findings else "Converged"
     return Convergence(
         status=status,
@@ -76,16 +80,16 @@ def judge(
     )
 
 
-def _parameter_doubts(on_bound: list[str], undetermined: list[str]) -> Iterator[str]:
+def _parameter_doubts(on_bound: list[str], undetermined: list[str], remedies: str) -> Iterator[str]:
     if undetermined:
         yield (
             f"The data do not determine: {listed(undetermined)}. Any value fits about as well, so whatever depends on "
-            "it is arbitrary. Fix it, link it to another parameter or give it a prior."
+            f"it is arbitrary. {remedies}"
         )
     if on_bound:
         yield (
             f"On a bound: {listed(on_bound)}. The bound sets the value, not the data, and the CVs of the other "
-            "parameters take it as known. Widen the bound, or fix or link the parameter."
+            "parameters take it as known. Widen the bound, or fix the parameter."
         )
 
 
@@ -110,4 +114,4 @@ def _surface_doubts(found: Estimate, minima: list[Minimum], settings: SearchSett
         outcome = (
             "so the CVs are approximate" if np.isfinite(found.covariance).any() else "where the Hessian gives no CVs"
         )
-        yield f"The minimum lies on a corner of the objective, {outcome}. A bootstrap gives sound intervals."
+        yield f"The minimum lies on a corner of the objective, {outcome}. Resampling gives sounder intervals."

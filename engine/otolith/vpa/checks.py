@@ -16,6 +16,7 @@ from otolith.vpa.setup import Setup, set_up
 from otolith.words import listed, span, spans
 
 FEWEST_YEARS = 2
+FEWEST_SURVIVORS = 10.0
 UNDEFINED_AT_ZERO = (Distribution.LOGNORMAL, Distribution.GAMMA)
 
 
@@ -43,6 +44,7 @@ def checked_setup(data: VpaData, config: VpaConfig) -> Setup:
     setup = set_up(data, config)
     for series in setup.series:
         check_series(series, setup)
+    _check_values(setup)
     _check_tags(setup)
     _check_estimation(setup)
     return setup
@@ -176,12 +178,29 @@ def _check_parameter(row: Row, spec: Parameter, config: VpaConfig) -> None:
             f"cannot be a {spec.method}: no parameter of its kind comes before it in a series",
         )
     need(spec.method != Method.TIED or row.block == Block.TERMINAL, "cannot be tied: only a last-year F can")
-    if row.block in (Block.TERMINAL, Block.F_RATIO):
-        need(spec.start > 0.0, f"must be above 0, not {spec.start:g}")
-    elif row.block == Block.TRANSFER and config.mixing != Mixing.NONE:
-        need(0.0 <= spec.start <= 1.0, f"must be between 0 and 1, not {spec.start:g}")
-    elif row.block == Block.NATURAL_MORTALITY or row.block in options.TAG_BLOCKS or spec.method in options.ESTIMATED:
-        need(spec.start >= 0.0 or row.name.endswith("correlation"), f"cannot be negative ({spec.start:g})")
+    need(
+        spec.start >= 0.0 or spec.method not in options.ESTIMATED or row.name.endswith("correlation"),
+        f"cannot be negative ({spec.start:g})",
+    )
+
+
+def _check_values(setup: Setup) -> None:
+    """What each parameter starts at, be that its own value or its leader's."""
+    config = setup.config
+    for row, value in zip(setup.plan.rows, setup.plan.table["fixed"].tolist(), strict=True):
+        fault = None
+        if row.block in (Block.TERMINAL, Block.F_RATIO) and value <= 0.0:
+            fault = "must be above 0"
+        elif (row.block == Block.NATURAL_MORTALITY or row.block in options.TAG_BLOCKS) and value < 0.0:
+            fault = "cannot be negative"
+        elif row.block == Block.TRANSFER and config.mixing != Mixing.NONE and not 0.0 <= value <= 1.0:
+            fault = "must be between 0 and 1"
+        if fault:
+            raise InputError(f"{row.label} {fault}, but is {value:g}", setting=f"parameters.{row.name}")
+        spec = config.parameters[row.name]
+        if row.block == Block.TERMINAL and config.terminal == "n" and spec.method in options.ESTIMATED:
+            cause = f"{row.label} may be at most {spec.upper:g}, which looks like the bound of an F, not of a number"
+            require(spec.upper >= FEWEST_SURVIVORS, cause, f"parameters.{row.name}")
 
 
 def _check_tags(setup: Setup) -> None:

@@ -21,6 +21,8 @@ from otolith.vpa.setup import Setup, curve_years
 from otolith.vpa.tag_fits import n_tag_cells, tag_constant, tag_fit
 from otolith.words import span
 
+REMEDIES = "Fix it, link it to another parameter or give it a prior."
+
 
 def search(setup: Setup) -> Estimate:
     rng = stream(setup.config.seed, "search", setup.data.last_year - setup.last_year)
@@ -73,7 +75,9 @@ def describe_fit(setup: Setup, found: Estimate) -> Fit:
         expanded_age=data.expanded_age,
         zones=[zone.name for zone in data.zones],
         mixing=config.mixing,
-        convergence=judge(found, plan.space, config.search, lambda end: objective.state(end).ssb[:, -1], _fault(state)),
+        convergence=judge(
+            found, plan.space, config.search, lambda end: objective.state(end).ssb[:, -1], _fault(state), REMEDIES
+        ),
         objective=total,
         objective_with_constants=with_constants,
         components=components,
