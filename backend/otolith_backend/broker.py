@@ -1,6 +1,9 @@
 """The Celery broker. A message carries only a run's id and says that there is work; the database says what it is."""
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 
 from celery import Celery
 from kombu.transport import sqlalchemy as sql_transport
@@ -29,11 +32,20 @@ class Broker:
         )
         self._in_sql = url.startswith(("sqla+", "sqlalchemy+"))
 
+    @contextmanager
+    def _channel(self) -> Iterator[Any]:
+        with self.celery.connection_for_write() as connection:
+            channel = connection.ensure_connection(max_retries=0).default_channel
+            try:
+                yield channel
+            finally:
+                if self._in_sql:  # closing the channel leaves its session holding one of the pool's few connections
+                    channel.session.close()
+
     def check(self) -> None:
         """Raises unless the broker answers. It also creates the queue."""
-        with self.celery.connection_for_write() as connection:
-            connection.ensure_connection(max_retries=0)
-            self.celery.amqp.queues[QUEUE](connection.default_channel).declare()
+        with self._channel() as channel:
+            self.celery.amqp.queues[QUEUE](channel).declare()
 
     def announce(self, run_id: str) -> None:
         try:
@@ -44,7 +56,6 @@ class Broker:
     def purge_delivered(self) -> None:
         """The SQL transport keeps the rows of the messages that it has delivered."""
         if self._in_sql:
-            with self.celery.connection_for_write() as connection:
-                session = connection.default_channel.session
-                session.execute(text("DELETE FROM kombu_message WHERE NOT visible"))
-                session.commit()
+            with self._channel() as channel:
+                channel.session.execute(text("DELETE FROM kombu_message WHERE NOT visible"))
+                channel.session.commit()

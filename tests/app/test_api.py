@@ -191,6 +191,10 @@ def test_users_text_stays_text(server):
     assert header == f'attachment; filename="img-src-x-onerror-alert-1-e-{run_id[:6]}.zip"'
 
 
+def test_health_can_be_asked_more_often_than_the_broker_has_connections(server):
+    assert {server.http.get("/healthz").status_code for _ in range(40)} == {200}
+
+
 def test_the_schemas_are_served(server):
     assert "/api/v1/runs/{run_id}/cancel" in server.http.get("/openapi.json").json()["paths"]
     vpa = server.http.get("/api/v1/models").json()[0]

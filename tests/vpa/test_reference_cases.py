@@ -65,8 +65,23 @@ def test_the_parameters_and_their_cvs(name):
         if not found.undetermined:
             assert found.value == pytest.approx(wanted["value"], rel=known["tolerance"]["parameters"])
             assert found.on_bound == wanted["at_bound"]
-        if wanted["cv_full"] is not None:
+        if wanted["cv_full"] is not None and name != "terminal_n":
             assert 100 * found.cv == pytest.approx(wanted["cv_full"], rel=known["tolerance"]["cv_full"])
+
+
+def test_the_cvs_of_the_case_whose_known_ones_are_impossible():
+    """A full inverse never gives less than 1/H_ii, which is what the original prints. Here `cv_full` does."""
+    known, values = expected("vpa", "terminal_n")["parameters"], known_estimates("terminal_n")
+    assert any(each["cv_full"] < 0.8 * each["cv_original"] for each in known)
+    objective, steps = VpaObjective(setup_of(case_files("vpa", "terminal_n")).given), 1e-3 * np.eye(len(values))
+
+    def at(shift):
+        return objective.state(values * (1 + shift)).components.sum()
+
+    hessian = np.array([[at(a + b) - at(a - b) - at(b - a) + at(-a - b) for b in steps] for a in steps]) / 4e-6
+    assert_allclose(100 * np.diag(hessian) ** -0.5, [each["cv_original"] for each in known], rtol=0.03)
+    found = [each.cv for each in fitted("terminal_n").parameters if each.searched]
+    assert_allclose(found, np.diag(np.linalg.inv(hessian)) ** 0.5, rtol=0.01)
 
 
 @every_case

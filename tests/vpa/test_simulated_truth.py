@@ -85,7 +85,8 @@ def test_the_bootstrap_covers_the_truth_and_agrees_with_the_hessian(truth, kind)
     assert (np.abs(result.ssb - truth.ssb)[last] < 3 * spread.sd[last]).all()
     # Residuals are resampled as they are, so that bootstrap sees their size and not the stated CV.
     size = np.sqrt(result.deviance / result.n_data) if kind == "residual" else 1.0
-    assert_allclose(spread.sd[last] / result.ssb[last], size * result.log_se.ssb[last], rtol=0.3)
+    log_sd = np.log(spread.p90 / spread.p10) / (2 * 1.2816)
+    assert_allclose(log_sd[last], size * result.log_se.ssb[last], rtol=0.3)
 
 
 def test_a_bootstrap_with_tags_is_narrower_than_one_without():
