@@ -1,0 +1,1 @@
+"""The output files of VPA-2BOX, line for line. docs/vpa-outputs.md describes them."""

@@ -1,0 +1,68 @@
+"""Lines and tables that several output files share. Their readers count lines, so every blank one matters."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+
+from otolith.formats.fortran import Exponential, Fixed, wholes
+from otolith.formats.text import printable
+from otolith.numerics.arrays import Floats
+
+# The Windows program's separator lines hold one blank, and FLR's readers look for it. Its double gaps are empty.
+BLANK = " "
+GAP = ("", "")
+RULE = " " + "=" * 71
+RATE, COUNT = Fixed(7, 3), Fixed(13, 0)
+_MONTHS = "January February March April May June July August September October November December"
+_MATRIX_BLOCK = 20
+
+
+def encoded(lines: Iterable[str]) -> bytes:
+    return ("\n".join(lines) + "\n").encode()
+
+
+def label(text: str, width: int = 50) -> str:
+    """Users' text in a field of its own. It must not open a line as the rules around a table do."""
+    clean = printable(text).strip()
+    return (" " * clean.startswith(("-", "=")) + clean)[:width].ljust(width)
+
+
+def banner(subject: str) -> list[str]:
+    return [" " * 16 + line for line in ("*" * 40, "VPA-2BOX".center(40), subject, "*" * 40)]
+
+
+def date_line(now: datetime) -> str:
+    return f"{now.hour:2d}:{now.minute:02d}, {now.day:2d} {_MONTHS.split()[now.month - 1]:>9} {now.year}"
+
+
+def year_rows(years: Sequence[int], table: Floats, field: Fixed | Exponential, head: str = " %4d ") -> list[str]:
+    """A line for each year: `head` filled with the year, then that row of the table."""
+    return [head % year + field.row(row) for year, row in zip(years, table.tolist(), strict=False)]
+
+
+def ruled(rows: list[str], ages: str, width: int, tail: str = "") -> list[str]:
+    """A table by year and age between its rules. FLR takes the rows from the line of - to the line of =."""
+    return ["=" * width + tail, ages, "-" * width + tail, *rows, "=" * width + tail, *GAP]
+
+
+def correlation_matrix(matrix: Floats) -> list[str]:
+    rule = "=====" * (min(len(matrix), _MATRIX_BLOCK) + 1) + "===  "
+    return [rule, *_triangle(matrix, Fixed(5, 1), " " * 6)]
+
+
+def wide_matrix(matrix: Floats) -> list[str]:
+    rule = "=" * 13 * min(len(matrix), _MATRIX_BLOCK) + "=======      "
+    return [rule, *_triangle(matrix, Exponential(13, 4, "D"), " " * 2)]
+
+
+def _triangle(matrix: Floats, field: Fixed | Exponential, indent: str) -> list[str]:
+    """The lower triangle, in blocks of 20 rows and 20 columns."""
+    lines, rows = [], matrix.tolist()
+    for top in range(0, len(rows), _MATRIX_BLOCK):
+        bottom = min(top + _MATRIX_BLOCK, len(rows))
+        for left in range(0, bottom, _MATRIX_BLOCK):
+            right = min(left + _MATRIX_BLOCK, bottom)
+            lines.append(indent + wholes(range(left + 1, right + 1), field.width))
+            lines += [f" {n + 1:4d} :{field.row(rows[n][left : min(right, n + 1)])}" for n in range(top, bottom)]
+            lines.append(BLANK)
+        lines.append(BLANK)
+    return lines
