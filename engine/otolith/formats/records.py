@@ -143,6 +143,14 @@ class RecordFile:
         self._repeats -= 1
         return self._repeated
 
+    def labelled_number(self, label: str, what: str) -> float | None:
+        """The number after `label`, if that word stands further along this line and before any comment."""
+        found = re.match(rf"[^#!]*?\b{label}\s+(?=[0-9.+-])", self._rest)
+        if found is None:
+            return None
+        self._rest, self._repeats = self._rest[found.end() :], 0
+        return self.number(what)
+
     def lone_number(self, what: str) -> float:
         """The only value of its record, where `0,4` must not pass for 0."""
         if _COMMA_IN_NUMBER.fullmatch(first := self._rest.split()[0]):

@@ -44,7 +44,12 @@ def _record(resampler: Resampler, given: KernelInputs, state: State, status: Sta
         "observed": given.observations["value"],
         "recruitment_sigma": state.recruitment_sigma,
     }
-    return record | {"catch": given.catch} if resampler.redraws_catch else record
+    # These are kept only where replicates differ in them.
+    if resampler.redraws_catch:
+        record["catch"] = given.catch
+    if resampler.setup.plan.searches_m_or_transfer:
+        record |= {"M": state.m, "transfer": state.transfer}
+    return record
 
 
 def run_replicates(setup: Setup, base: Estimate, numbers: range) -> Arrays:

@@ -102,6 +102,8 @@ def describe_fit(setup: Setup, found: Estimate) -> Fit:
         M=state.m,
         transfer=state.transfer,
         spawning_weights=setup.given.spawning_weights,
+        maturity=np.array([zone.maturity for zone in data.zones]),
+        spawning_month=np.array([zone.spawning_month for zone in data.zones], dtype=np.float64),
         parameters=_parameters(setup, found, state),
         correlation=correlations(found.covariance) if has_covariance else None,
         indices=indices,

@@ -1,6 +1,7 @@
 """From each parameter's method to what is searched, what is copied and which priors count."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -43,6 +44,11 @@ class ParameterPlan:
     table: Table
     priors: Table
     ties: Ints
+
+    @cached_property
+    def searches_m_or_transfer(self) -> bool:
+        rows = zip(self.rows, self.table["source"].tolist(), strict=True)
+        return any(source != NONE and row.block in (Block.NATURAL_MORTALITY, Block.TRANSFER) for row, source in rows)
 
 
 def rows_of(data: VpaData, config: VpaConfig) -> list[Row]:

@@ -102,6 +102,7 @@ class Fit(Record):
 
     `N` is before mixing (by stock under overlap) and runs to the expanded age. It has one more year, whose first age
     is null. `correlation` is between the searched parameters, and `log_se` holds delta-method errors of logarithms.
+    `transfer` and `maturity` run [zone][age]; a negative `spawning_month` means the average over the year.
     """
 
     years: list[int]
@@ -134,6 +135,8 @@ class Fit(Record):
     M: Array
     transfer: Array
     spawning_weights: Array
+    maturity: Array
+    spawning_month: Array
     parameters: list[ParameterEstimate]
     correlation: Array | None
     indices: list[IndexFit]

@@ -50,6 +50,12 @@ def _read_lines(file: RecordFile, rows: list[Row]) -> list[_Line]:
         if repeats < 0:
             raise file.error(f"expected the number of repeats after $, found {repeats}")
         lower, start, upper, method, sigma = file.numbers(5, _COLUMNS)
+        # An estimates file has the estimate in the second column, and so notes where its prior was centred.
+        if method in (2.0, 0.3) and (centre := file.labelled_number("CENTRE", "the centre of the prior")) is not None:
+            file.warn(
+                f"the prior stays centred on {centre:g}, as CENTRE says, and not on {start:g}; 4.01 would move it"
+            )
+            start = centre
         lines += [_Line(lower, start, upper, method, sigma, file.record_line)] * min(repeats, len(rows) - len(lines))
         count += repeats
         first_extra = first_extra or (count > len(rows)) * file.record_line
