@@ -82,5 +82,5 @@ def _notes_file(control: str, notes: list[str], differences: list[str]) -> list[
     lines = [f"Otolith wrote these files for itself and for VPA-2BOX 4.01. Start from {control}.", ""]
     lines += ["What they do not hold as it was set:", *_bullets(notes)] if notes else ["They hold the whole run."]
     if differences:
-        lines += ["", "Where 4.01 will give another answer from the same files:", *_bullets(differences)]
+        lines += ["", "Where Otolith and 4.01 differ in a run such as this:", *_bullets(differences)]
     return lines

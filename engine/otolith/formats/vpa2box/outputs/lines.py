@@ -55,13 +55,14 @@ def wide_matrix(matrix: Floats) -> list[str]:
 
 
 def _triangle(matrix: Floats, field: Fixed | Exponential, indent: str) -> list[str]:
-    """The lower triangle, in blocks of 20 rows and 20 columns."""
+    """The lower triangle, in blocks of 20 by 20. As in 4.01, each is headed by the blocks to its right too."""
     lines, rows = [], matrix.tolist()
     for top in range(0, len(rows), _MATRIX_BLOCK):
         bottom = min(top + _MATRIX_BLOCK, len(rows))
-        for left in range(0, bottom, _MATRIX_BLOCK):
-            right = min(left + _MATRIX_BLOCK, bottom)
-            lines.append(indent + wholes(range(left + 1, right + 1), field.width))
+        blocks = [(left, min(left + _MATRIX_BLOCK, bottom)) for left in range(0, bottom, _MATRIX_BLOCK)]
+        headings = [indent + wholes(range(left + 1, right + 1), field.width) for left, right in blocks]
+        for position, (left, right) in enumerate(blocks):
+            lines += [headings[position], *(wrapped[7:] for wrapped in headings[position + 1 :])]
             lines += [f" {n + 1:4d} :{field.row(rows[n][left : min(right, n + 1)])}" for n in range(top, bottom)]
             lines.append(BLANK)
         lines.append(BLANK)
