@@ -175,7 +175,7 @@ CHANGES = {
         "is given month 2 and ages 2 to 8",
     ),
     "a year has no catches": (
-        lambda: albacore(dat=("\n1975 ", "\n#1975 ")),
+        lambda: albacore(dat=("ages 1 to 8+\n1975 ", "ages 1 to 8+\n#1975 ")),
         {"indices": {"2": {"used": False}}},
         "no catches for 1975",
     ),
@@ -266,6 +266,18 @@ def test_a_bootstrap_with_a_retrospective_gets_two_control_files():
     assert (bootstrap.replicates, bootstrap.stine, bootstrap.file_format) == (30, True, "binary")
 
 
+@pytest.mark.parametrize(
+    ("parameters", "warned"),
+    [
+        ({"terminal.3": {"method": "fixed"}}, True),
+        ({"f_ratio.1999": linked("f_ratio.1996")}, True),
+        ({"f_ratio.1999": linked("f_ratio.1995")}, False),
+    ],
+)
+def test_a_link_that_the_peels_of_the_original_would_misread_is_named(parameters, warned):
+    assert ("Run the retrospective only in Otolith" in notes(inputs_of(albacore(), parameters=parameters))) == warned
+
+
 def test_every_other_setting_is_held():
     first, second = read_back(
         TAGGED(),
@@ -311,7 +323,7 @@ def test_what_the_files_cannot_hold_is_named(config, said):
 )
 def test_what_would_change_the_fit_is_refused(config, setting):
     load(albacore(), "vpa", config)
-    with pytest.raises(InputError, match="cannot|only whole") as refusal:
+    with pytest.raises(InputError, match=r"cannot|only whole") as refusal:
         inputs_of(albacore(), **config)
     assert refusal.value.setting == setting
 

@@ -240,6 +240,7 @@ class _Rules:
             if each.row.block == Block.STOCK_RECRUIT and self.unused(each.row) and each.spec.method == Method.FIXED
             if len(groups.get(position, ())) <= 1 and not each.row.name.endswith("correlation")
         ]
+        vacant.sort(key=lambda position: not self.rows[position].name.endswith("spare"))
         holders: dict[float, int] = {}
         for position, each in sorted(restated.items()):
             if not _reads_as_tied(each):

@@ -1,8 +1,10 @@
 """The parameter file."""
 
+from collections.abc import Iterator
+
 from otolith.errors import InputError
 from otolith.formats.vpa2box.inputs_writer.fields import aligned, numbers
-from otolith.formats.vpa2box.legacy_parameters import legacy_parameters
+from otolith.formats.vpa2box.legacy_parameters import LegacyParameters, legacy_parameters
 from otolith.vpa.layout import BLOCK_TITLES
 from otolith.vpa.options import Block, Method
 from otolith.vpa.setup import Setup
@@ -16,10 +18,7 @@ def parameter_file(setup: Setup, notes: list[str]) -> list[str]:
         if each.fault:
             cause = f"a parameter file cannot say that {each.row.label} {each.fault}"
             raise InputError(cause, setting=f"parameters.{each.row.name}")
-    notes += parameters.notes
-    shape = [each for each in parameters.rows if each.row.name.endswith(("asymptote", "half_saturation"))]
-    if setup.config.stock_recruit_penalty.distribution != "none" and any(e.spec.method == Method.FIXED for e in shape):
-        notes.append("4.01 will warn that the stock-recruit curve is not estimated, and wait for Enter.")
+    notes += [*parameters.notes, *_cautions(setup, parameters)]
     table = aligned(
         [each.spec.lower, each.spec.start, each.spec.upper, *columns]
         for each, columns in zip(parameters.rows, parameters.columns, strict=True)
@@ -42,3 +41,19 @@ def parameter_file(setup: Setup, notes: list[str]) -> list[str]:
         method = f"{spec.method} to {spec.follows}" if spec.method == Method.LINKED else spec.method
         lines.append(f"# {numbers([spec.lower, spec.start, spec.upper])} ({method}) {spec.sigma:g}  {row.label}")
     return lines
+
+
+def _cautions(setup: Setup, parameters: LegacyParameters) -> Iterator[str]:
+    """What 4.01 will make of rows that it accepts."""
+    config, rows = setup.config, parameters.rows
+    shape = [each.spec.method for each in rows if each.row.name.endswith(("asymptote", "half_saturation"))]
+    if config.stock_recruit_penalty.distribution != "none" and Method.FIXED in shape:
+        yield "4.01 will warn that the stock-recruit curve is not estimated, and wait for Enter."
+    if peels := config.retrospective.peels:
+        last_unmoved = next(number for number, each in enumerate(rows) if each.row.year == setup.last_year - peels + 1)
+        links = zip(rows, parameters.columns, strict=True)
+        if moved := [each.row.label for each, columns in links if -columns.method > last_unmoved]:
+            yield (
+                "Run the retrospective only in Otolith. 4.01 does not renumber links when it drops a year's rows, so "
+                f"its peels will take the wrong value for {listed(moved)}."
+            )
