@@ -18,3 +18,8 @@ def gompertz_weight(age: Floats, asymptote: float, k: float, t0: float) -> Float
 def weight_at_length(length: Floats, coefficient: float, exponent: float) -> Floats:
     """W = a L^b."""
     return coefficient * length**exponent
+
+
+def growth_completed(time: Floats, start: float, end: float) -> Floats:
+    """The share of a year's growth that is done by `time`, if it all falls evenly between `start` and `end`."""
+    return np.clip((time - start) / (end - start), 0.0, 1.0)

@@ -1,0 +1,1 @@
+"""The settings, which are the whole input of this model."""

@@ -1,0 +1,152 @@
+"""A year's yield and spawning biomass per fish, as power series in F. This takes the steps out of the year loop.
+
+Each is a sum over the nodes of w exp(-F c), c being the integral of f(a, t) up to the node. With C the largest c and
+x = F C, exp(-F c) = exp(-x) sum_j x^j (1 - c/C)^j / j!. No term is negative, so nothing cancels at any F, and the
+terms fall off as a Poisson tail.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from otolith.gym.kernels.inputs import Tables, Timeline, by_length
+from otolith.numerics.arrays import Floats
+from otolith.numerics.compilation import formula, step
+
+F_TOLERANCE = 1e-6  # of the last Newton step, which leaves an error of about its square
+MOST_ITERATIONS = 100
+
+
+class Series(NamedTuple):
+    made_for: Floats  # [slot, 3]: M and the two midpoints, so that a slot is kept while they stay the same
+    harvest: Floats  # [slot, term, age]: yield per fish and unit of F
+    spawning: Floats  # [slot, term, age]
+    survival: Floats  # [slot, age], unfished
+    exposure: Floats  # [slot, age]: c at the end of the year
+    scale: Floats  # [slot]: C
+    harvest_at_cap: Floats  # [slot, age]
+    rate: Floats  # [node, age]: f(a, t) of the slot last made
+    reached: Floats  # [node, age]: its c
+    scratch: Floats  # [4, age]
+    sums: Floats  # [term]: `harvest`, summed over the stock
+
+
+def empty_series(tables: Tables, timeline: Timeline) -> Series:
+    slots, (nodes, ages) = int(timeline.slot.max()) + 1, tables.length.shape
+    by_term, by_age, by_node = (slots, timeline.terms, ages), (slots, ages), (nodes, ages)
+    shapes = (by_term, by_term, by_age, by_age, (slots,), by_age, by_node, by_node, (4, ages), (timeline.terms,))
+    return Series(np.full((slots, 3), np.nan), *(np.zeros(shape) for shape in shapes))
+
+
+@formula
+def terms_needed(x: float) -> int:
+    """Enough to leave a tail below 1e-11."""
+    return int(6.0 + x + 8.0 * math.sqrt(x))
+
+
+@formula
+def per_fish(coefficients: Floats, slot: int, x: float, factor: float, out: Floats) -> None:
+    """The series' value at each age, times `factor`."""
+    weight = factor * math.exp(-x)
+    for age in range(len(out)):
+        out[age] = weight * coefficients[slot, 0, age]
+    for term in range(1, min(terms_needed(x), coefficients.shape[1])):
+        weight *= x
+        for age in range(len(out)):
+            out[age] += weight * coefficients[slot, term, age]
+
+
+@formula
+def total(numbers: Floats, each: Floats) -> float:
+    found = 0.0
+    for age in range(len(numbers)):
+        found += numbers[age] * each[age]
+    return found
+
+
+@formula
+def _add_powers(coefficients: Floats, slot: int, power: Floats, base: Floats) -> None:
+    for term in range(coefficients.shape[1]):
+        for age in range(len(power)):
+            coefficients[slot, term, age] += power[age]
+            power[age] *= base[age]
+
+
+@step
+def make_slot(
+    tables: Tables, series: Series, slot: int, gear: int, m: float, midpoints: tuple[float, float], max_f: float
+) -> None:
+    """`midpoints` are those of maturity and of the gear's selectivity."""
+    made_for, rate, reached = series.made_for[slot], series.rate, series.reached
+    if made_for[0] == m and made_for[1] == midpoints[0] and made_for[2] == midpoints[1]:
+        return
+    made_for[0], made_for[1], made_for[2] = m, midpoints[0], midpoints[1]
+    (nodes, ages), curve = rate.shape, tables.gear_curves[gear]
+    half_step, scale = 0.5 / (nodes - 1), 1e-9
+    for node in range(nodes):
+        for age in range(ages):
+            rate[node, age] = tables.fished[gear, node, age] * by_length(tables.length[node, age], curve, midpoints[1])
+            if node > 0:
+                reached[node, age] = reached[node - 1, age] + half_step * (rate[node - 1, age] + rate[node, age])
+    for age in range(ages):
+        series.exposure[slot, age] = reached[nodes - 1, age]
+        series.survival[slot, age] = math.exp(-m * tables.natural[nodes - 1, age])
+        scale = max(scale, reached[nodes - 1, age])
+        for term in range(len(series.sums)):
+            series.harvest[slot, term, age] = series.spawning[slot, term, age] = 0.0
+    series.scale[slot] = scale
+
+    base, caught, spawned, biomass = series.scratch[0], series.scratch[1], series.scratch[2], series.scratch[3]
+    for node in range(nodes):
+        natural, alive, fishing = 0.0, 1.0, False
+        for age in range(ages):
+            if tables.natural[node, age] != natural:
+                natural = tables.natural[node, age]
+                alive = math.exp(-m * natural)
+            biomass[age] = alive * tables.weight[node, age]
+            base[age] = 1.0 - reached[node, age] / scale
+            caught[age] = tables.year_window[node] * rate[node, age] * biomass[age]
+            fishing |= caught[age] > 0.0
+        if fishing:
+            _add_powers(series.harvest, slot, caught, base)
+        if tables.spawning_window[node] > 0.0:
+            for age in range(ages):
+                mature = by_length(tables.length[node, age], tables.maturity_curve, midpoints[0])
+                spawned[age] = tables.spawning_window[node] * tables.mature[node, age] * mature * biomass[age]
+            _add_powers(series.spawning, slot, spawned, base)
+    share = 1.0
+    for term in range(1, len(series.sums)):
+        share /= term
+        for age in range(ages):
+            series.harvest[slot, term, age] *= share
+            series.spawning[slot, term, age] *= share
+    per_fish(series.harvest, slot, max_f * scale, max_f, series.harvest_at_cap[slot])
+
+
+@formula
+def f_for_catch(series: Series, slot: int, numbers: Floats, catch: float, guess: float, max_f: float) -> float:
+    """Newton's method, kept within a bracket. If the catch at `max_f` falls short, that is the answer."""
+    if catch <= 0.0:
+        return 0.0
+    if total(numbers, series.harvest_at_cap[slot]) <= catch:
+        return max_f
+    sums, scale, summed = series.sums, series.scale[slot], 0
+    low, high, f = 0.0, max_f, guess if guess < max_f else 0.5 * max_f
+    for _ in range(MOST_ITERATIONS):
+        x = f * scale
+        terms = min(terms_needed(x), len(sums))
+        while summed < terms:
+            sums[summed] = total(numbers, series.harvest[slot, summed])
+            summed += 1
+        value = slope = 0.0
+        for term in range(terms - 1, -1, -1):
+            slope = slope * x + value
+            value = value * x + sums[term]
+        excess = f * value - catch * math.exp(x)
+        change = excess / (value + x * (slope - value))
+        if abs(change) <= F_TOLERANCE * f:
+            return min(f - change, max_f)
+        low, high = (low, f) if excess > 0.0 else (f, high)
+        f = f - change if low < f - change < high else 0.5 * (low + high)
+    return f

@@ -1,0 +1,142 @@
+"""The distributions from which recruitments are drawn."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from otolith.errors import InputError
+from otolith.gym.config.biology import Recruitment
+from otolith.numerics.arrays import Floats
+
+MOST_REDRAWS = 1000
+
+
+class Laws(NamedTuple):
+    """Each trial's M and law of recruitment, as arrays over the trials or as numbers for one.
+
+    `mean` and `cv` are of recruitment. A proportional model has `odds`, the mean of Q, which is 1/s0. GYM's form has
+    instead of a CV the shapes of its beta distribution and its bias correction.
+    """
+
+    m: Any
+    mean: Any
+    cv: Any
+    odds: Any
+    shape_a: Any
+    shape_b: Any
+    bias: Any
+
+    def pick(self, index: Any) -> "Laws":
+        return Laws(*(each[index] for each in self))
+
+
+def log_sd(cv: Any) -> Any:
+    """Eq. 9."""
+    return np.sqrt(np.log1p(np.square(cv)))
+
+
+def lognormal_errors(random: np.random.Generator, cv: Any, size: Any) -> Floats:
+    """With a mean of 1."""
+    sd = log_sd(cv)
+    errors: Floats = np.exp(sd * random.standard_normal(size) - sd * sd / 2)
+    return errors
+
+
+def rough_lognormal_errors(random: np.random.Generator, cv: float, size: tuple[int, int]) -> Floats:
+    """The same in single precision, by Box and Muller's method, which NumPy does three times as fast."""
+    count, variance = size[0] * size[1], float(log_sd(cv)) ** 2
+    draws = random.random((2, (count + 1) // 2), dtype=np.float32)
+    radius, angle = np.sqrt(-2 * variance * np.log(1 - draws[0])), draws[1] * (2 * np.pi)
+    np.cos(angle, out=draws[0])
+    np.sin(angle, out=draws[1])
+    draws *= radius
+    draws -= variance / 2
+    errors: Floats = np.exp(draws, out=draws).ravel()[:count].reshape(size)
+    return errors
+
+
+def positive_part(odds: Any, cv: Any, zero_probability: float) -> tuple[Any, Any]:
+    """The mean and CV of Q in the years that have recruits."""
+    return odds / (1 - zero_probability), np.sqrt(np.maximum((1 + cv * cv) * (1 - zero_probability) - 1, 1e-12))
+
+
+def inverse_beta_shapes(odds: Any, cv: Any) -> tuple[Any, Any]:
+    b = 2 + (1 + odds) / (odds * cv * cv)
+    return odds * (b - 1), b
+
+
+def odds_quantile(distribution: str, odds: Any, cv: Any, share: Any) -> Any:
+    """Of a Q that is never 0."""
+    if distribution == "lognormal":
+        return odds * np.exp(log_sd(cv) * special.ndtri(share) - log_sd(cv) ** 2 / 2)
+    if distribution == "gamma":
+        return odds * cv * cv * special.gammaincinv(1 / (cv * cv), share)
+    a, b = inverse_beta_shapes(odds, cv)
+    x = special.betaincinv(a, b, share)
+    return x / (1 - x)
+
+
+def draw_odds(settings: Recruitment, odds: Any, cv: Any, random: np.random.Generator, size: Any) -> Floats:
+    odds, cv = positive_part(odds, cv, settings.zero_probability)
+    drawn: Floats
+    if settings.distribution == "lognormal":
+        drawn = odds * lognormal_errors(random, cv, size)
+    elif settings.distribution == "gamma":
+        drawn = odds * cv * cv * random.standard_gamma(1 / (cv * cv), size)
+    else:
+        a, b = inverse_beta_shapes(odds, cv)
+        drawn = np.asarray(random.standard_gamma(a, size) / random.standard_gamma(b, size))
+    if settings.zero_probability:
+        drawn[random.random(size) < settings.zero_probability] = 0.0
+    return drawn
+
+
+def _draw_gym_odds(laws: Laws, random: np.random.Generator, size: Any) -> tuple[Floats, int]:
+    """p/(1 - p) - B of eq. 23, redrawn while it is negative."""
+    drawn = random.standard_gamma(laws.shape_a, size) / random.standard_gamma(laws.shape_b, size) - laws.bias
+    redraws = 0
+    for _ in range(MOST_REDRAWS):
+        if not (negative := drawn < 0).any():
+            return drawn, redraws
+        a, b, bias = (np.broadcast_to(each, size)[negative] for each in (laws.shape_a, laws.shape_b, laws.bias))
+        drawn[negative] = random.standard_gamma(a) / random.standard_gamma(b) - bias
+        redraws += len(a)
+    cause = f"a recruitment was still negative after {MOST_REDRAWS:,} redraws: GYM's form cannot give so large an SD"
+    raise InputError(f"{cause}. Use the fitted form", setting="recruitment.proportion_sd")
+
+
+def draw_recruits(settings: Recruitment, laws: Laws, random: np.random.Generator, size: Any) -> tuple[Floats, int]:
+    """Recruitments, and how many had to be redrawn. `laws` must broadcast to `size`."""
+    match settings.type:
+        case "constant":
+            return laws.mean * np.ones(size), 0
+        case "lognormal":
+            return laws.mean * lognormal_errors(random, laws.cv, size), 0
+        case "bootstrap":
+            picked = random.integers(len(settings.values), size=size)
+            errors = lognormal_errors(random, np.take(settings.value_cvs, picked), size) if settings.value_cvs else 1.0
+            return np.take(settings.values, picked) * errors, 0
+        case "proportional_gym":
+            drawn, redraws = _draw_gym_odds(laws, random, size)
+            return laws.mean / laws.odds * drawn, redraws
+        case _:
+            return laws.mean / laws.odds * draw_odds(settings, laws.odds, laws.cv, random, size), 0
+
+
+def median_recruits(settings: Recruitment, laws: Laws) -> Any:
+    match settings.type:
+        case "constant" | "lognormal":
+            return laws.mean / np.sqrt(1 + laws.cv**2)
+        case "bootstrap":
+            medians = np.divide(settings.values, np.sqrt(1 + np.square(settings.value_cvs or 0.0)))
+            return np.full_like(laws.mean, np.median(medians))
+        case "proportional_gym":
+            negative = special.betainc(laws.shape_a, laws.shape_b, laws.bias / (1 + laws.bias))
+            p = special.betaincinv(laws.shape_a, laws.shape_b, (1 + negative) / 2)
+            return laws.mean / laws.odds * (p / (1 - p) - laws.bias)
+        case _:
+            zero = settings.zero_probability
+            share = max(0.5 - zero, 0.0) / (1 - zero)
+            odds = odds_quantile(settings.distribution, *positive_part(laws.odds, laws.cv, zero), share)
+            return laws.mean / laws.odds * odds

@@ -1,0 +1,25 @@
+"""The Generalised Yield Model, as the registry knows it. It has no data apart from its settings."""
+
+from otolith.contract import Model
+from otolith.gym.checks import check
+from otolith.gym.config.assessment import GymConfig
+from otolith.gym.result import GymResult
+from otolith.gym.stages import plan, run_batch
+from otolith.gym.summary import combine
+from otolith.gym.views.preview import preview
+from otolith.gym.views.report import report
+from otolith.gym.views.understood import describe
+
+GYM = Model(
+    name="gym",
+    title="Generalised Yield Model",
+    config_type=GymConfig,
+    result_type=GymResult,
+    check=check,
+    describe=describe,
+    plan=plan,
+    run_batch=run_batch,
+    combine=combine,
+    report=report,
+    preview=preview,
+)

@@ -1,0 +1,29 @@
+"""Shares selected or mature, by length or age. Each takes one value in a kernel, or an array in Python."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from otolith.numerics.compilation import formula
+
+KNIFE_EDGE = 1e-12  # stands in for a width of 0
+_HALF_LOG_19 = math.log(19.0) / 2.0
+
+
+@formula
+def ramp(x: Any, midpoint: float, width: float) -> Any:
+    """A straight rise from 0 to 1 over `width`."""
+    return np.minimum(np.maximum((x - midpoint) / max(width, KNIFE_EDGE) + 0.5, 0.0), 1.0)
+
+
+@formula
+def logistic(x: Any, midpoint: float, to_95: float) -> Any:
+    """1 / (1 + 19^(-(x - midpoint) / to_95)), in a form that cannot overflow."""
+    return 0.5 + 0.5 * np.tanh(_HALF_LOG_19 * (x - midpoint) / max(to_95, KNIFE_EDGE))
+
+
+@formula
+def normal_flank(distance: Any, sd: float, floor: float) -> Any:
+    """1 up to a `distance` of 0, then falling to `floor` as a normal curve. A double normal is the product of two."""
+    return floor + (1.0 - floor) * np.exp(-0.5 * (np.maximum(distance, 0.0) / max(sd, KNIFE_EDGE)) ** 2)
