@@ -16,7 +16,7 @@ Result = TypeVar("Result", bound=ModelResult)
 Files: TypeAlias = Mapping[str, bytes]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Problem(Generic[Data, Config]):
     """Data and settings that have been checked against each other, with what the user should know about them."""
 

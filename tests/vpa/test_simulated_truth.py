@@ -79,7 +79,12 @@ def test_peels_with_tags_give_back_the_truth(truth):
 @pytest.mark.parametrize("kind", ["residual", "parametric"])
 def test_the_bootstrap_covers_the_truth_and_agrees_with_the_hessian(truth, kind):
     """The noise equals the stated CV, so both ways should give the same standard error."""
-    result = solve(files_of(truth, noise=0.1), bootstrap={"replicates": 150, "kind": kind})
+    known = {
+        f"zone{zone}.transfer.1": {"method": "fixed", "start": share}
+        for zone, share in enumerate(truth.transfer, 1)
+        if share
+    }
+    result = solve(files_of(truth, noise=0.1), parameters=known, bootstrap={"replicates": 150, "kind": kind})
     spread, last = result.bootstrap.ssb, (slice(None), -1)
     assert result.bootstrap.used == 150
     assert (np.abs(result.ssb - truth.ssb)[last] < 3 * spread.sd[last]).all()

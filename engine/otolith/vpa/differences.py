@@ -8,7 +8,7 @@ from otolith.schema import Note
 from otolith.vpa import options
 from otolith.vpa.kernels.inputs import NONE
 from otolith.vpa.options import Block, CatchError, Distribution, Method, Mixing, Vulnerability, Weighting
-from otolith.vpa.result import Fit
+from otolith.vpa.result import Fit, Retrospective
 from otolith.vpa.series import Series
 from otolith.vpa.setup import Setup
 from otolith.words import listed, spans
@@ -26,8 +26,8 @@ def differences_in_setup(setup: Setup) -> list[Note]:
     return _notes(_indices(setup), _tags(setup), _parameters(setup), _penalties(setup), _refits(setup))
 
 
-def differences_in_result(setup: Setup, fit: Fit) -> list[Note]:
-    return _notes(_result(setup, fit))
+def differences_in_result(fit: Fit, retrospective: Retrospective | None) -> list[Note]:
+    return _notes(_result(fit), _peels(retrospective))
 
 
 def _indices(setup: Setup) -> Lines:
@@ -204,12 +204,21 @@ def _refits(setup: Setup) -> Lines:
         yield "B15", "Triangular catch errors are symmetric about the observed catch; those of 4.01 are not"
 
 
-def _result(setup: Setup, fit: Fit) -> Lines:
+def _peels(retrospective: Retrospective | None) -> Lines:
+    peels = retrospective.peels if retrospective else []
+    if years := sorted(peel.last_year for peel in peels if peel.fit and len(peel.fit.convergence.minima) > 1):
+        yield "search", f"Peels with several minima ({spans(years)}) report the lowest; 4.01 may stop in another"
+
+
+def _result(fit: Fit) -> Lines:
     if fit.correlation is not None:
         yield (
             "B1",
             "CVs come from the full inverse Hessian, so they are larger than those of 4.01, which ignores correlations",
         )
+    if len(fit.convergence.minima) > 1:
+        count = len(fit.convergence.minima)
+        yield "search", f"The lowest of {count} minima is reported; the simplex of 4.01 may stop in another"
     solved = fit.F[:, :-1, :-1]
     if solved.max() > LARGEST_F_IN_4_01 or (
         fit.mixing == Mixing.OVERLAP and solved[:, :, :-1].max(initial=0.0) > LARGEST_OVERLAP_F_IN_4_01

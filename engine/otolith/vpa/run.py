@@ -1,5 +1,6 @@
 """A VPA run as batches: the base fit and the peels, then the bootstrap replicates."""
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import TypeAlias
@@ -18,7 +19,7 @@ from otolith.vpa.peels import combine_peels, run_peel
 from otolith.vpa.remarks import remarks_on_result, remarks_on_setup
 from otolith.vpa.resampling import stine_factors
 from otolith.vpa.result import Diagnostics, VpaResult
-from otolith.vpa.setup import set_up
+from otolith.vpa.setup import Setup, set_up
 
 VpaProblem: TypeAlias = Problem[VpaData, VpaConfig]
 
@@ -43,21 +44,30 @@ def plan(problem: VpaProblem) -> list[list[Batch]]:
     return [fits, replicates] if replicates else [fits]
 
 
+@functools.lru_cache(maxsize=1)
+def _setup(problem: VpaProblem) -> Setup:
+    return set_up(problem.data, problem.config)
+
+
 def run_batch(problem: VpaProblem, batch: Batch, earlier: Sequence[Arrays]) -> Arrays:
     if batch.kind == "peel":
         return run_peel(problem.data, problem.config, batch.first)
-    setup = set_up(problem.data, problem.config)
+    setup = _setup(problem)
     if batch.kind == "base":
         return search(setup).to_arrays()
     return run_replicates(setup, Estimate.from_arrays(earlier[0]), range(batch.first, batch.first + batch.count))
 
 
 def combine(problem: VpaProblem, outputs: Sequence[Arrays]) -> Outcome[VpaResult]:
-    setup, base = set_up(problem.data, problem.config), Estimate.from_arrays(outputs[0])
+    setup, base = _setup(problem), Estimate.from_arrays(outputs[0])
     fit, n_fits = describe_fit(setup, base), 1 + problem.config.retrospective.peels
     retrospective = combine_peels(fit, outputs[1:n_fits]) if n_fits > 1 else None
     bootstrap, records = combine_replicates(setup, base, outputs[n_fits:]) if outputs[n_fits:] else (None, {})
-    notes = [*problem.notes, *remarks_on_result(fit, retrospective, bootstrap), *differences_in_result(setup, fit)]
+    notes = [
+        *problem.notes,
+        *remarks_on_result(fit, retrospective, bootstrap),
+        *differences_in_result(fit, retrospective),
+    ]
     result = VpaResult(
         **dict(fit),
         title=problem.config.title,

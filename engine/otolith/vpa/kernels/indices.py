@@ -45,8 +45,8 @@ def _concentrated_q(index: Any, observations: Table, unscaled: Reals, parameter:
         weight = constant(1.0)
         if index.distribution == CHI_SQUARE:
             weight = constant(1.0 / abs(observation.spread))
-        elif not index.concentrated_variance:
-            weight = 1.0 / _variance(index, observation, x, parameter, additive)
+        elif not index.concentrated_variance:  # a multiplier cancels, and as a constant 1 it costs nothing
+            weight = 1.0 / _variance(index, observation, x, parameter if additive else constant(1.0), additive)
         if index.distribution == LOGNORMAL:
             top, bottom = top + weight * math.log(observation.value / x), bottom + weight
         else:

@@ -46,7 +46,7 @@ def _mean_size(sizes: Floats, z: Real, timing: float) -> Real:
     return total / alive
 
 
-@step
+@formula
 def _abundance(stock: Stock, given: KernelInputs, index: Any, row: int, vulnerability: Reals) -> Real:
     year, total = given.observations[row].year, constant(0.0)
     for age in range(index.first_age, index.last_age + 1):

@@ -4,22 +4,22 @@ import math
 from typing import Any
 
 from otolith.numerics.arrays import Floats, Ints
-from otolith.numerics.compilation import step
+from otolith.numerics.compilation import formula, step
 from otolith.numerics.tracked import Real, Reals, constant
-from otolith.population.catch_equation import caught_fraction
 from otolith.vpa.kernels.inputs import NONE, Table
 from otolith.vpa.kernels.solve import cohort_f, overlap_f, plus_group_f
-from otolith.vpa.kernels.stock import Stock, unmix
+from otolith.vpa.kernels.stock import AVERAGE, Stock, timing_factor, unmix
 
 
-@step
+@formula
 def _numbers_from_catch(stock: Stock, catch: Floats, zone: int, year: int, age: int, f: Real) -> None:
     z = f + stock.m[zone, year, age]
-    stock.f[zone, year, age], stock.survival[zone, year, age] = f, math.exp(-z)
-    stock.in_zone[zone, year, age] = catch[zone, year, age] / caught_fraction(f, z)
+    survival = math.exp(-z)
+    stock.f[zone, year, age], stock.survival[zone, year, age] = f, survival
+    stock.in_zone[zone, year, age] = catch[zone, year, age] / (f * timing_factor(z, survival, AVERAGE))
 
 
-@step
+@formula
 def _undo_mixing(stock: Stock, year: int, n_ages: int) -> None:
     if len(stock.f) == 2:
         for age in range(n_ages):

@@ -35,6 +35,12 @@ def _survivors_of_catch(catch: float, f: Real, m: Real) -> Real:
     return catch * z / (f * math.expm1(z))
 
 
+@formula
+def _fall_of_survivors(survivors: float, catch: float, f: float, m: float) -> float:
+    """Minus the slope of `_survivors_of_catch` with respect to ln F."""
+    return survivors * (f + (m + f * f * survivors / catch) / (f + m))
+
+
 @step
 def plus_group_f(catches: tuple[float, float], survivors: Real, m: tuple[Real, Real], ratio: Real) -> Real:
     """F at the age below the plus group, such that both together leave `survivors`, with F+ = ratio F."""
@@ -44,10 +50,14 @@ def plus_group_f(catches: tuple[float, float], survivors: Real, m: tuple[Real, R
     f = pope_f((catches[0] + catches[1] / phi) / target, 0.5 * (m_below + m_plus))
     for _ in range(MOST_STEPS):
         below, plus = _survivors_of_catch(catches[0], f, m_below), _survivors_of_catch(catches[1], phi * f, m_plus)
-        fall = below * (f + caught_fraction_elasticity(f, f + m_below))
-        fall += plus * (phi * f + caught_fraction_elasticity(phi * f, phi * f + m_plus))
-        change = math.log((below + plus) / target) * (below + plus) / fall
-        f *= math.exp(min(max(change, -2.0), 1.0))
+        fall = _fall_of_survivors(below, catches[0], f, m_below) + _fall_of_survivors(plus, catches[1], phi * f, m_plus)
+        # Survivors are nearly linear in 1/F unless F is large, when they are exponential in it.
+        if f < 1.5:
+            change = (below + plus - target) / fall
+            f /= min(max(1.0 - change, 0.4), 8.0)
+        else:
+            change = math.log((below + plus) / target) * (below + plus) / fall
+            f *= max(1.0 + change, 0.4)
         if not abs(change) > 1e-7:
             left = _survivors_of_catch(catches[0], f, m[0]) + _survivors_of_catch(catches[1], ratio * f, m[1])
             slope = f / fall

@@ -7,6 +7,8 @@ from otolith.numerics.compilation import allocating_step, formula, step
 from otolith.numerics.tracked import Real, Reals, zeros
 from otolith.population.catch_equation import mean_survival
 
+AVERAGE = -1.0  # as a timing
+
 
 class Stock(NamedTuple):
     """Arrays run [zone, year, age]. `numbers` and `in_zone` reach the expanded plus age, the rest the plus age."""

@@ -1,0 +1,72 @@
+"""Wall-clock times on a warm server: python benchmarks/server.py
+
+From pressing Run to the result of the albacore example, by the API and in Chromium; and the bluefin bootstrap on
+one worker process and on two.
+"""
+
+import shutil
+import statistics
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+from timing import ROOT
+from vpa import BLUEFIN, case
+
+sys.path.insert(0, str(ROOT / "tests"))
+from support.server import Server
+
+
+def median_seconds(work, repeats):
+    work()
+    return statistics.median(work() for _ in range(repeats))
+
+
+def by_api(server, dataset, pause=0.02):
+    start = time.perf_counter()
+    run_id = server.start(dataset)
+    while server.run(run_id)["status"] != "succeeded":
+        time.sleep(pause)
+    server.result(run_id)
+    return time.perf_counter() - start
+
+
+def in_browser(page, server, dataset):
+    page.goto(f"{server.url}/datasets/{dataset}")
+    page.wait_for_selector("body[data-figures]")
+    time.sleep(1.0)  # a person reads the page first
+    page.evaluate("window.sessionStorage.pressed = Date.now(); document.querySelector('[data-run]').click()")
+    page.wait_for_selector("#verdict")
+    page.wait_for_selector("body[data-figures]")
+    painted = "performance.timeOrigin + performance.getEntriesByName('first-contentful-paint')[0].startTime"
+    return page.evaluate(f"{painted} - window.sessionStorage.pressed") / 1000
+
+
+def main():
+    bootstrap = {}
+    for jobs in (1, 2):
+        with tempfile.TemporaryDirectory() as folder, Server(Path(folder), "--jobs", str(jobs)) as server:
+            server.wait_until_ready()
+            time.sleep(20.0)  # the other models are still being loaded in the background
+            bluefin = server.dataset(case(BLUEFIN)[0])
+            bootstrap[jobs] = median_seconds(lambda: by_api(server, bluefin, 0.05), 5)  # noqa: B023
+            if jobs == 2:
+                albacore_times(server)
+    one, two = bootstrap.values()
+    print(f"500 bluefin bootstraps: {one:.2f} s on one process, {two:.2f} s on two: {one / two:.2f} times as fast")
+
+
+def albacore_times(server):
+    dataset = server.http.post("/api/v1/examples/albacore_lognormal/dataset").json()["id"]
+    print(f"Albacore by the API: {median_seconds(lambda: by_api(server, dataset), 9):.2f} s")
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        seconds = median_seconds(lambda: in_browser(page, server, dataset), 5)
+    print(f"Albacore in Chromium, until the result is painted: {seconds:.2f} s")
+
+
+if __name__ == "__main__":
+    main()
