@@ -1,0 +1,21 @@
+"""The ASPM, as the registry knows it."""
+
+from otolith.aspm import run
+from otolith.aspm.config import AspmConfig
+from otolith.aspm.result import AspmResult
+from otolith.aspm.views.report import report
+from otolith.aspm.views.understood import describe
+from otolith.contract import Model
+
+ASPM = Model(
+    name="aspm",
+    title="ASPM",
+    config_type=AspmConfig,
+    result_type=AspmResult,
+    check=run.check,
+    describe=describe,
+    plan=run.plan,
+    run_batch=run.run_batch,
+    combine=run.combine,
+    report=report,
+)

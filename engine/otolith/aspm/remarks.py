@@ -1,0 +1,99 @@
+"""What the user should know about the set-up and about the result, short of a failure."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from otolith.aspm.config import IndexSettings
+from otolith.aspm.indices import LEAST_SIGMA
+from otolith.aspm.result import AspmResult
+from otolith.aspm.setup import Setup
+from otolith.schema import Note
+from otolith.words import counted, listed, span, spans
+
+
+def _warnings(texts: Iterator[str]) -> list[Note]:
+    return [Note(kind="warning", text=text) for text in texts]
+
+
+def _index_remarks(setup: Setup) -> Iterator[str]:
+    data, fitted = setup.data, {each.name for each in setup.series}
+    for name, index in data.indices.items():
+        chosen = setup.config.indices.get(name, IndexSettings())
+        if not chosen.used:
+            continue
+        if name not in fitted:
+            yield f"{name} is left out: it has fewer than two values in {span(setup.years[0], setup.years[-1])}."
+            continue
+        if outside := [year for year in index.years.tolist() if year not in data.years]:
+            yield f"The values of {name} for {spans(outside)} are left out: the catch table does not cover them."
+        if not chosen.fleet and chosen.units != "spawning_biomass" and chosen.first_age is chosen.last_age is None:
+            yield f"{name} is taken to count all ages alike. If it is a fleet's CPUE, give it that fleet's selectivity."
+        if chosen.year_fraction is not None and chosen.timing != "fraction":
+            yield f"The year fraction of {name} is not used, because its timing is {chosen.timing}, not fraction."
+
+
+def _fleet_remarks(setup: Setup) -> Iterator[str]:
+    data = setup.data
+    for number, fleet in enumerate(setup.fleets):
+        if fleet.name in data.catch_at_age and fleet.weight:
+            aged_only = data.catch_at_age[fleet.name].any(axis=1) & (data.catch[:, number] == 0)
+            if years := [data.years[year] for year in np.flatnonzero(aged_only) if data.years[year] in setup.years]:
+                yield f"The catch at age of {fleet.name} in {spans(years)} is left out, because its catch is 0 then."
+    needed = {*data.fleets, *(chosen.fleet for chosen in setup.config.indices.values())}
+    if unused := [name for name in data.selectivity if name not in needed]:
+        yield f"The selectivity of {listed(unused)} is not used: no fleet of the catch table and no index has it."
+    if setup.config.initial.state == "unfished" and data.catch[: setup.years[0] - data.first_year].any():
+        yield f"The stock is taken as unfished in {setup.years[0]}, although the catch table has earlier catches."
+
+
+def remarks_on_setup(setup: Setup) -> list[Note]:
+    notes = _warnings(_index_remarks(setup)) + _warnings(_fleet_remarks(setup))
+    if unused := [name for name, chosen in setup.config.indices.items() if not chosen.used]:
+        notes.append(Note(kind="information", text=f"Not fitted, as the settings ask: {listed(unused)}."))
+    return notes
+
+
+def _fit_remarks(setup: Setup, result: AspmResult) -> Iterator[str]:
+    convergence, floor = result.convergence, setup.config.min_index_sigma or LEAST_SIGMA
+    if lost := convergence.starts - sum(minimum.starts for minimum in convergence.minima):
+        yield (
+            f"{lost} of {counted(convergence.starts, 'start')} ended with a collapsed sigma or no value, and are set "
+            "aside. The fit shown is the best sound minimum; a given index sigma would be safer."
+        )
+    for index, series in zip(result.indices, setup.series, strict=True):
+        if series.sigmas is None and index.sigma <= floor * (1.0 + 1e-9):
+            yield f"The sigma of {index.name} is held at its floor, {floor:g}: the floor sets its weight, not the data."
+    short = sum(fleet.catch - fleet.catch_taken for fleet in result.fleets)
+    if len(years := np.flatnonzero(short)):
+        yield (
+            f"F is at its cap of {setup.given.fishery.cap:g} in {spans(result.years[year] for year in years)}, and "
+            f"{np.sum(short):,.4g} t of catch is not taken. The estimates depend on the cap and the shortfall penalty."
+        )
+    if result.estimates["msy_t"].value is None:
+        yield "MSY is not defined: with this steepness and selectivity the equilibrium yield has no peak."
+    if failed := [f"{each.steepness:g}" for each in result.steepness_grid if each.failure]:
+        yield f"The fit failed at steepness {listed(failed)}; the steepness grid says why."
+
+
+def _risk_remarks(setup: Setup, result: AspmResult) -> Iterator[str]:
+    if setup.config.posterior.sample and not result.posterior:
+        yield "The posterior is not sampled, because the fit did not converge."
+    if result.posterior and (msy := result.posterior.estimates.get("msy_t")):
+        total = result.posterior.quality.draws
+        if msy.draws < total:
+            yield f"MSY is defined in only {msy.draws:,} of {total:,} draws. The Kobe results count those alone."
+    if result.projection and (capped := result.projection.capped.max(axis=1)).any():
+        rows = (
+            f"{share:.1%} under {name}"
+            for name, share in zip(result.projection.scenarios, capped, strict=True)
+            if share
+        )
+        yield (
+            f"Some draws cannot supply the projected catch: in the worst year, {listed(rows)}. F is capped in them, "
+            "and they count as overfishing."
+        )
+
+
+def remarks_on_result(setup: Setup, result: AspmResult) -> list[Note]:
+    return _warnings(_fit_remarks(setup, result)) + _warnings(_risk_remarks(setup, result))

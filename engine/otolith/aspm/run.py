@@ -1,0 +1,92 @@
+"""An ASPM run as batches: the fit and the steepness grid, then the chains."""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from otolith.aspm import posterior
+from otolith.aspm.config import AspmConfig
+from otolith.aspm.data import AspmData
+from otolith.aspm.fit import describe_fit
+from otolith.aspm.grid import grid_fit, run_grid_point
+from otolith.aspm.remarks import remarks_on_result, remarks_on_setup
+from otolith.aspm.result import AspmResult, Fit
+from otolith.aspm.scenarios import scenarios_of
+from otolith.aspm.search import search
+from otolith.aspm.setup import Setup, set_up
+from otolith.aspm.wording import QUANTITIES
+from otolith.contract import Batch, Outcome, Problem
+from otolith.errors import InputError
+from otolith.estimation.search import Estimate
+from otolith.limits import Limit
+from otolith.numerics.arrays import Arrays
+from otolith.report.kobe import KobeStatus, kobe_status
+from otolith.schema import Note
+
+AspmProblem: TypeAlias = Problem[AspmData, AspmConfig]
+
+
+def _check_sampling(setup: Setup) -> None:
+    chosen, scenarios = setup.config.posterior, scenarios_of(setup)
+    if not (setup.config.search.starts and setup.space.names):
+        raise InputError(
+            "a sample needs a fit: allow at least one start, and estimate a parameter", setting="posterior.sample"
+        )
+    Limit.REPLICATES.check(chosen.chains * chosen.draws, setting="posterior.draws")
+    futures = len(scenarios.names) * scenarios.horizon if scenarios else 0
+    numbers = len(setup.space.names) + len(QUANTITIES) + len(posterior.SERIES) * len(setup.years) + 4 * futures
+    Limit.RESULT_MB.check(8e-6 * numbers * chosen.chains * chosen.draws, setting="posterior.draws")
+
+
+def check(data: AspmData, config: AspmConfig) -> list[Note]:
+    setup = set_up(data, config)
+    if config.posterior.sample:
+        _check_sampling(setup)
+    return remarks_on_setup(setup)
+
+
+def plan(problem: AspmProblem) -> list[list[Batch]]:
+    config = problem.config
+    grid = [Batch("grid", "Steepness grid", number) for number in range(len(config.steepness_grid))]
+    chains = [Batch("chain", "Sampling the posterior", number) for number in range(config.posterior.chains)]
+    return [[Batch("base", "Fitting"), *grid], *([chains] if config.posterior.sample else [])]
+
+
+def run_batch(problem: AspmProblem, batch: Batch, earlier: Sequence[Arrays]) -> Arrays:
+    if batch.kind == "grid":
+        return run_grid_point(problem.data, problem.config, batch.first)
+    setup = set_up(problem.data, problem.config)
+    if batch.kind == "base":
+        return search(setup).to_arrays()
+    base = Estimate.from_arrays(earlier[0])
+    return posterior.run_chain(setup, base, batch.first) if base.converged else {}
+
+
+def _kobe(fit: Fit, draws: Arrays) -> KobeStatus | None:
+    if fit.estimates["msy_t"].value is None:
+        return None
+    ssb, f = "ssb_over_ssbmsy", "f_over_fmsy"
+    track, cloud = (
+        (fit.series[ssb].value, fit.series[f].value),
+        (draws.get(ssb, np.empty(0)), draws.get(f, np.empty(0))),
+    )
+    return kobe_status(fit.years, track, cloud, last_year_has_catch=bool(track[1][-1] > 0))
+
+
+def combine(problem: AspmProblem, outputs: Sequence[Arrays]) -> Outcome[AspmResult]:
+    config, setup = problem.config, set_up(problem.data, problem.config)
+    fit, n_fits = describe_fit(setup, Estimate.from_arrays(outputs[0])), 1 + len(config.steepness_grid)
+    chains = outputs[n_fits:] if fit.convergence.status == "converged" else []
+    draws, scenarios = posterior.all_draws(chains) if chains else {}, scenarios_of(setup)
+    result = AspmResult(
+        **dict(fit),
+        title=config.title,
+        notes=[],
+        kobe=_kobe(fit, draws),
+        limits=(config.benchmarks.ssb_limit, config.benchmarks.f_limit),
+        steepness_grid=[grid_fit(output) for output in outputs[1:n_fits]],
+        posterior=posterior.summarise(setup, chains, draws, fit.estimates["ssb0_t"].value or 0.0) if chains else None,
+        projection=posterior.project(setup, scenarios, draws) if chains and scenarios else None,
+    )
+    return Outcome(result.model_copy(update={"notes": [*problem.notes, *remarks_on_result(setup, result)]}), draws)

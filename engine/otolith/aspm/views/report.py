@@ -1,0 +1,45 @@
+"""The whole report of an ASPM: the verdict first, then the advice, then the evidence."""
+
+from otolith.aspm.result import AspmResult
+from otolith.aspm.views import fits, history, likelihood, risk, status
+from otolith.report.blocks import Headline, Report, Tone, Verdict
+from otolith.words import counted
+
+
+def _verdict(result: AspmResult) -> Verdict:
+    convergence = result.convergence
+    if convergence.status != "converged":
+        tone: Tone = "bad" if convergence.status == "not_converged" else "caution"
+        return Verdict(tone, convergence.headline, "", convergence.findings)
+    reached = f"{convergence.minima[0].starts} of {counted(convergence.starts, 'start')} reached the lowest minimum."
+    detail = f"{status.status_sentence(result)} {reached}".strip()
+    quality = result.posterior.quality if result.posterior else None
+    if quality and quality.findings:
+        outcome = "poor" if quality.usable else "unsound: do not use its probabilities"
+        headline, findings = (
+            f"Converged, but the posterior sample is {outcome}",
+            quality.findings + convergence.findings,
+        )
+        return Verdict("caution" if quality.usable else "bad", headline, detail, findings)
+    detail += " The posterior chains agree, with no divergences." if quality else ""
+    return Verdict("caution" if convergence.findings else "good", convergence.headline, detail, convergence.findings)
+
+
+def report(result: AspmResult) -> Report:
+    headlines, sections = status.headlines(result), [status.section(result)]
+    if result.kobe and result.kobe.shares:
+        draws = counted(result.kobe.n_draws, "posterior draw")
+        headlines.append(Headline(f"P(green) in {result.years[-1]}", f"{result.kobe.shares.green:.0%}", f"of {draws}"))
+    if result.posterior and result.projection:
+        sections += risk.projection_sections(result, result.posterior, result.projection)
+    sections += [history.section(result), status.benchmark_section(result), fits.index_section(result)]
+    sections += [
+        fits.selectivity_section(result),
+        *fits.catch_at_age_sections(result),
+        history.recruitment_section(result),
+    ]
+    if result.steepness_grid:
+        sections.append(likelihood.grid_section(result))
+    if result.posterior:
+        sections.append(risk.posterior_section(result, result.posterior))
+    return Report(result.title, _verdict(result), headlines, [*sections, likelihood.section(result)], result.notes)

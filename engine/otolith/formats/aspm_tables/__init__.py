@@ -1,0 +1,1 @@
+"""The CSV tables and the `parameters.json` of an ASPM."""
