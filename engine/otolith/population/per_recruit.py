@@ -14,7 +14,7 @@ class Schedule(NamedTuple):
     selectivity: Floats
     catch_weight: Floats  # the weight landed for each fish killed by fishing
     fecundity: Floats  # maturity times the spawners' weight
-    spawning_time: float = 0.0  # as a share of the year
+    spawning_time: float = 0.0  # as a share of the year, or negative for the average over it (not with `pope`)
     pope: bool = False  # whether "F" is a harvest fraction, taken all at once at mid-year
 
 
@@ -27,7 +27,10 @@ def _fates(f: float, m: float, schedule: Schedule, spawns: bool) -> tuple[float,
         return f * math.exp(-0.5 * m), left * math.exp(-time * m), 1.0 - (1.0 - f) * math.exp(-m)
     z = f + m
     dead = 1.0 - math.exp(-z) if z > 0.01 else -math.expm1(-z)
-    return f * dead / z if z > 0.0 else f, math.exp(-time * z) if spawns and time > 0.0 else 1.0, dead
+    mean = dead / z if z > 0.0 else 1.0
+    if not spawns or time <= 0.0:
+        return f * mean, mean if time < 0.0 else 1.0, dead
+    return f * mean, math.sqrt(1.0 - dead) if time == 0.5 and z < 5.0 else math.exp(-time * z), dead
 
 
 @step

@@ -1,0 +1,22 @@
+"""The projection, as the registry knows it."""
+
+from otolith.contract import Model
+from otolith.projection import run
+from otolith.projection.config import ProjectionConfig
+from otolith.projection.result import ProjectionResult
+from otolith.projection.views.report import report
+from otolith.projection.views.understood import describe, preview
+
+PROJECTION = Model(
+    name="projection",
+    title="projection",
+    config_type=ProjectionConfig,
+    result_type=ProjectionResult,
+    check=run.check,
+    describe=describe,
+    plan=run.plan,
+    run_batch=run.run_batch,
+    combine=run.combine,
+    report=report,
+    preview=preview,
+)
