@@ -204,7 +204,7 @@ class AspmConfig(ModelConfig):
         "No age is fished harder, whatever the catch.",
         {"catch_equation": ["pope"]},
         ge=0.01,
-        lt=1,
+        le=1,
     )
     catch_shortfall_penalty_per_t2: float | None = option(
         None,
@@ -220,7 +220,7 @@ class AspmConfig(ModelConfig):
     start_ssb0_t: float | None = option(
         None,
         "Starting SSB0, t",
-        "It is raised if the catches could not be taken. Blank: 20 times the largest catch.",
+        "The search tries others too, and starts from the best. Blank: 20 times the largest catch.",
         ge=1e-9,
         le=1e18,
     )

@@ -52,8 +52,8 @@ def stock_parameters(config: AspmConfig, catch: Floats, deviation_years: range) 
         lower, upper = min(lower, ssb0), max(upper, ssb0)
     parameters.add(SSB0_NAME, ssb0, (lower, upper) if config.estimate_ssb0 else None)
     parameters.add(STEEPNESS_NAME, config.steepness, STEEPNESS_RANGE if config.estimate_steepness else None)
-    is_free = config.initial.state == "estimated"
-    parameters.add("Initial fraction", config.initial.fraction, FRACTION_RANGE if is_free else None)
+    fraction = 1.0 if config.initial.state == "unfished" else config.initial.fraction
+    parameters.add("Initial fraction", fraction, FRACTION_RANGE if config.initial.state == "estimated" else None)
     for year in deviation_years:
         parameters.add(f"Recruitment multiplier {year}", 1.0, MULTIPLIER_RANGE)
     return parameters

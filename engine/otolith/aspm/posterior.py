@@ -23,7 +23,7 @@ from otolith.report.kobe import Fan, fan_of, kobe_matrix
 from otolith.words import counted
 
 SERIES = ("ssb", "ssb_over_ssbmsy", "f_over_fmsy")
-TRACED = ("ssb0_t", "msy_t", "ssb_over_ssbmsy", "f_over_fmsy", "steepness", "objective")
+TRACED = ("ssb0_t", "msy_t", "ssb_over_ssbmsy", "f_over_fmsy", "ssb_over_ssb0", "steepness", "objective")
 MOST_TRACED = 2000
 # Draws of SSB0 this many times the estimate show a posterior that only the prior's bound holds in.
 RUNAWAY = 100.0

@@ -1,10 +1,13 @@
 """What the user should know about the set-up and about the result, short of a failure."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from operator import attrgetter
+from typing import Literal
 
 import numpy as np
 
-from otolith.aspm.config import IndexSettings
+from otolith.aspm.config import AspmConfig, IndexSettings
 from otolith.aspm.indices import LEAST_SIGMA
 from otolith.aspm.result import AspmResult
 from otolith.aspm.setup import Setup
@@ -12,8 +15,8 @@ from otolith.schema import Note
 from otolith.words import counted, listed, span, spans
 
 
-def _warnings(texts: Iterator[str]) -> list[Note]:
-    return [Note(kind="warning", text=text) for text in texts]
+def _notes(kind: Literal["warning", "information"], texts: Iterable[str]) -> list[Note]:
+    return [Note(kind=kind, text=text) for text in texts]
 
 
 def _index_remarks(setup: Setup) -> Iterator[str]:
@@ -40,6 +43,8 @@ def _fleet_remarks(setup: Setup) -> Iterator[str]:
             aged_only = data.catch_at_age[fleet.name].any(axis=1) & (data.catch[:, number] == 0)
             if years := [data.years[year] for year in np.flatnonzero(aged_only) if data.years[year] in setup.years]:
                 yield f"The catch at age of {fleet.name} in {spans(years)} is left out, because its catch is 0 then."
+        if fleet.estimated and fleet.name in data.selectivity:
+            yield f"The selectivity of {fleet.name} is estimated, so its rows in the selectivity table are not used."
     needed = {*data.fleets, *(chosen.fleet for chosen in setup.config.indices.values())}
     if unused := [name for name in data.selectivity if name not in needed]:
         yield f"The selectivity of {listed(unused)} is not used: no fleet of the catch table and no index has it."
@@ -47,11 +52,31 @@ def _fleet_remarks(setup: Setup) -> Iterator[str]:
         yield f"The stock is taken as unfished in {setup.years[0]}, although the catch table has earlier catches."
 
 
+def _setting_remarks(config: AspmConfig) -> Iterator[str]:
+    """Settings that are changed but do not apply, and a weight that seems meant for the other likelihood."""
+    default, recruitment, ages = AspmConfig(), config.recruitment, config.catch_at_age
+    idle = {
+        "max_f": config.catch_equation == "pope" and "the catch equation is Pope's",
+        "max_harvest_rate": config.catch_equation == "baranov" and "the catch equation is Baranov's",
+        "initial.fraction": config.initial.state == "unfished" and "the initial state is unfished",
+        "initial.sigma": config.initial.state != "estimated" and "the initial state is not estimated",
+        "recruitment.rho": not (recruitment.sigma or config.projection.recruitment_sigma)
+        and "recruitment has no sigma",
+        "projection": not config.posterior.sample and "the posterior is not sampled",
+    }
+    for path, reason in idle.items():
+        if reason and attrgetter(path)(config) != attrgetter(path)(default):
+            yield f"The setting {path} has no effect, because {reason}."
+    if ages.weight and ages.likelihood == "adjusted_lognormal" and ages.weight > 1.0:
+        yield f"A weight of {ages.weight:g} lets the catch at age swamp the indices; 0.1 is usual for this likelihood."
+    if ages.weight and ages.likelihood == "multinomial" and ages.weight < 1.0:
+        yield f"The catch at age counts as a sample of only {ages.weight:g} fish a year; that is what its weight means."
+
+
 def remarks_on_setup(setup: Setup) -> list[Note]:
-    notes = _warnings(_index_remarks(setup)) + _warnings(_fleet_remarks(setup))
-    if unused := [name for name, chosen in setup.config.indices.items() if not chosen.used]:
-        notes.append(Note(kind="information", text=f"Not fitted, as the settings ask: {listed(unused)}."))
-    return notes
+    texts = chain(_index_remarks(setup), _fleet_remarks(setup), _setting_remarks(setup.config))
+    unused = [name for name, chosen in setup.config.indices.items() if not chosen.used]
+    return _notes("warning", texts) + _notes("information", [f"Not fitted: {listed(unused)}."] if unused else [])
 
 
 def _fit_remarks(setup: Setup, result: AspmResult) -> Iterator[str]:
@@ -83,6 +108,9 @@ def _risk_remarks(setup: Setup, result: AspmResult) -> Iterator[str]:
         total = result.posterior.quality.draws
         if msy.draws < total:
             yield f"MSY is defined in only {msy.draws:,} of {total:,} draws. The Kobe results count those alone."
+
+
+def _capped_remarks(result: AspmResult) -> Iterator[str]:
     if result.projection and (capped := result.projection.capped.max(axis=1)).any():
         rows = (
             f"{share:.1%} under {name}"
@@ -96,4 +124,5 @@ def _risk_remarks(setup: Setup, result: AspmResult) -> Iterator[str]:
 
 
 def remarks_on_result(setup: Setup, result: AspmResult) -> list[Note]:
-    return _warnings(_fit_remarks(setup, result)) + _warnings(_risk_remarks(setup, result))
+    texts = chain(_fit_remarks(setup, result), _risk_remarks(setup, result))
+    return _notes("warning", texts) + _notes("information", _capped_remarks(result))

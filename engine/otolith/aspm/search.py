@@ -1,6 +1,7 @@
 """The search for an ASPM's estimates, and the traps that it must not report as a fit."""
 
 import dataclasses
+import math
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from otolith.numerics.arrays import Floats
 from otolith.words import listed
 
 COLLAPSED_INDEX_SIGMA, COLLAPSED_AGE_SIGMA = 0.01, 0.002
+LADDER = 2.0 ** np.arange(-9, 3)
 
 
 def collapse(setup: Setup, objective: AspmObjective) -> str | None:
@@ -47,13 +49,25 @@ def collapse(setup: Setup, objective: AspmObjective) -> str | None:
     return None
 
 
-def _high_start(setup: Setup, objective: AspmObjective) -> SearchSpace:
-    """Double the starting SSB0 until every catch can be taken."""
+def _scouted_space(setup: Setup, objective: AspmObjective) -> SearchSpace:
+    """Start from the best of several SSB0 that can supply every catch: the user's, and a ladder up from the least.
+
+    A hard-fished stock has its minimum in a narrow trough just above the least, which a descent from high can miss.
+    """
     space, start = setup.space, setup.space.start.copy()
-    while setup.config.estimate_ssb0 and setup.config.search.starts and 2.0 * start[SSB0] < space.upper[SSB0]:
-        if np.isfinite(objective.value(start)) and (objective.run.taken == 1.0).all():
-            break
-        start[SSB0] *= 2.0
+    if not (setup.config.estimate_ssb0 and setup.config.search.starts):
+        return space
+
+    def misfit(ssb0: float) -> float:
+        start[SSB0] = ssb0
+        value = objective.value(start)
+        return value if math.isfinite(value) and (objective.run.taken == 1.0).all() else math.inf
+
+    too_small, enough = space.lower[SSB0], space.upper[SSB0]
+    while enough > (1.0 + LADDER[0]) * too_small:
+        middle = math.sqrt(too_small * enough)
+        too_small, enough = (too_small, middle) if misfit(middle) < math.inf else (middle, enough)
+    start[SSB0] = min([space.start[SSB0], *np.minimum(enough * (1.0 + LADDER), space.upper[SSB0])], key=misfit)
     return dataclasses.replace(space, start=start)
 
 
@@ -65,7 +79,7 @@ def search(setup: Setup) -> Estimate:
         objective.value(values)
         return collapse(setup, objective) is not None
 
-    space, rng = _high_start(setup, objective), stream(setup.config.seed, "search")
+    space, rng = _scouted_space(setup, objective), stream(setup.config.seed, "search")
     found = estimate(objective, space, setup.config.search, rng, rejects=collapses)
     if not np.isfinite(objective.value(found.values)):
         raise ModelError("The model is undefined at these parameter values. Check the starting SSB0 and the biology.")

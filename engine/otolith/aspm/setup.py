@@ -95,9 +95,6 @@ def recruitment_bias(config: AspmConfig, sigma: float) -> float:
 
 def _priors(config: AspmConfig, years: range, deviation_years: range) -> Priors:
     chosen, initial = config.recruitment, config.initial
-    if initial.state == "unfished" and initial.fraction != 1.0:
-        cause = f"an unfished start has the fraction 1, not {initial.fraction:g}; make the state scaled or estimated"
-        raise InputError(cause, setting="initial.fraction")
     return Priors(
         first_deviation=deviation_years.start - years[0],
         n_deviations=len(deviation_years),

@@ -26,6 +26,7 @@ _MARKS = {"point": ".", "comma": ","}
 _DECLARED = re.compile(r'"?#\s*decimal\s*[:=]\s*(point|comma)', re.IGNORECASE)
 _COMMENTED = re.compile(r"([+-]?[0-9.][0-9.,eE+-]*)\s*#")
 _WHOLE = re.compile(r"(?:[^\W\d]+[ _]?)?([0-9]{1,9})(?:[.,]0+)?\s*(\+?)")
+_EXPONENT = re.compile(r"[0-9](?:[.,][0-9]*)?[eE]\+?0*[0-8]")
 # A number with each decimal mark. Its whole part may be in groups of three.
 _NUMBER = {
     mark: re.compile(
@@ -105,11 +106,13 @@ class Row:
     def name(self, column: str) -> str:
         if not self.cells[column]:
             raise self.unexpected(column, "a name")
-        return " ".join(printable(self.cells[column], 100).split())
+        return " ".join(printable(unicodedata.normalize("NFKC", self.cells[column]), 100).split())
 
     def whole(self, column: str) -> int:
-        """A year or an age, which may be written `Age 1`, `10+` or `1950.0`."""
+        """A year or an age, which may be written `Age 1`, `10+`, `1950.0` or `1.95E+03`."""
         text = self.cells[column]
+        if _EXPONENT.fullmatch(text) and (value := float(text.replace(",", "."))).is_integer():
+            return int(value)
         if not (match := _WHOLE.fullmatch(text)) or re.fullmatch(r"[1-9][0-9]{0,2}[.,]000", text):
             raise self.unexpected(column, "a whole number")
         return int(match[1])

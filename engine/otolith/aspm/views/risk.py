@@ -7,9 +7,11 @@ from otolith.aspm.views.parts import YEAR, limit_columns, mix_words, width_for
 from otolith.aspm.wording import OBJECTIVE, QUANTITIES
 from otolith.report import plots
 from otolith.report.blocks import Block, Column, Facts, Figure, Section, Table
+from otolith.report.kobe import Fan
 from otolith.report.kobe_advice import fan_figure, matrix_blocks
 from otolith.words import counted, listed, span
 
+_PAST_YEARS = 15
 _RATIOS = ("ssb_over_ssbmsy", "f_over_fmsy")
 _MIXING = [
     Column("r_hat", "R-hat", ".3f"),
@@ -99,29 +101,43 @@ def _projection_table(projection: Projection) -> Table:
     return Table("projection", "Projections by year", columns, rows, caption, folded=True)
 
 
+def _fan(result: AspmResult, past: Fan, projection: Projection, name: str) -> Figure:
+    """The axis of F follows the medians, since the draws that crash would squash all else."""
+    future, title = projection.series[name], QUANTITIES.get(name, "SSB (t)")
+    recent = past.model_copy(
+        update={part: getattr(past, part)[:, -_PAST_YEARS:] for part in ("lower", "median", "upper")}
+    )
+    figure = fan_figure(
+        future,
+        projection.scenarios,
+        projection.matrix.years,
+        key=f"projected_{name}",
+        title=f"Projected {title}",
+        y_title=title,
+        history=(result.years[-_PAST_YEARS:], recent),
+        reference=1.0 if name in _RATIOS else None,
+    )
+    top = 1.5 * max(future.median.max(), recent.median.max(), 1.0)
+    if name == "f_over_fmsy" and future.upper.max() > top:
+        figure.layout["yaxis"]["range"] = [0, float(top)]
+    return figure
+
+
 def projection_sections(result: AspmResult, posterior: Posterior, projection: Projection) -> list[Section]:
     matrix, shares = projection.matrix, projection.fleet_shares
-    fans = [
-        fan_figure(
-            projection.series[name],
-            projection.scenarios,
-            matrix.years,
-            key=f"projected_{name}",
-            title=f"Projected {title}",
-            y_title=title,
-            history=(result.years, posterior.series[name]),
-            reference=1.0 if name in _RATIOS else None,
-        )
-        for name in (_RATIOS if matrix.n_draws else ("ssb",))
-        if (title := QUANTITIES.get(name, "SSB (t)")) and name in projection.series
-    ]
-    split = f", split {listed(f'{name} {share:.0%}' for name, share in shares.items())}" if len(shares) > 1 else ""
+    names = _RATIOS if matrix.n_draws else ("ssb",)
+    fans = [_fan(result, posterior.series[name], projection, name) for name in names if name in projection.series]
+    split = (
+        f" The fleets split it as then: {listed(f'{name} {share:.0%}' for name, share in shares.items())}."
+        if len(shares) > 1
+        else ""
+    )
     varies = (
         f"varies with sigma {projection.recruitment_sigma:g}" if projection.recruitment_sigma else "follows the curve"
     )
     lead = (
-        f"Constant catches from {matrix.years[0]}, with the per cent of the catch of {span(*projection.recent_years)}"
-        f"{split}. Recruitment {varies}. SSB is at the start of the year. "
+        f"Constant catches from {matrix.years[0]}, in per cent of the catch of {span(*projection.recent_years)}."
+        f"{split} Recruitment {varies}. SSB is at the start of the year. "
         f"Benchmarks are each draw’s own: {mix_words(result)}."
     )
     sections = [Section("projections", "Projections", [*fans, _projection_table(projection)], lead)]

@@ -1,5 +1,7 @@
 """Where the stock stands: the headlines, the Kobe plot, the IOTC summary and the benchmarks."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from otolith.aspm.result import AspmResult
@@ -88,7 +90,7 @@ def section(result: AspmResult) -> Section:
             kobe_plot(result.kobe, caption=f"{caption} Benchmarks: {mix_words(result)}.".strip(), limits=result.limits),
             *blocks,
             *(_ratio_figure(result, name, limit) for name, limit in ratios),
-            *status_tables(result.kobe),
+            *(replace(table, folded=True) for table in status_tables(result.kobe)),
         ]
     return Section("status", "Status", blocks)
 
@@ -98,9 +100,7 @@ def benchmark_section(result: AspmResult) -> Section:
     rows = [(QUANTITIES[name], each.value, each.se, each.lower, each.upper) for name, each in estimates.items()]
     columns = [Column("quantity", "Quantity"), Column("value", "Estimate"), Column("se", "SE")]
     caption = f"SSB, TB and F are those of {result.years[-1]}. A dash is a value that is not defined, or not estimated."
-    table = Table(
-        "estimates", "Benchmarks and status", [*columns, *limit_columns(result.interval)], rows, caption, folded=True
-    )
+    table = Table("estimates", "Benchmarks and status", [*columns, *limit_columns(result.interval)], rows, caption)
     traces = [plots.line(mix.curve_f, mix.curve_yield, "Equilibrium yield")]
     if estimates["msy_t"].value is not None:
         traces.append(plots.points([estimates["f_msy"].value or 0], [estimates["msy_t"].value], "MSY", size=10))

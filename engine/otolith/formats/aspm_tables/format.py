@@ -6,4 +6,4 @@ from otolith.aspm.result import AspmResult
 from otolith.contract import Format
 from otolith.formats.aspm_tables.reader import is_control, read
 
-FORMATS = [Format[AspmData, AspmConfig, AspmResult](title="ASPM tables", is_control=is_control, read=read)]
+FORMATS = [Format[AspmData, AspmConfig, AspmResult](title="ASPM", is_control=is_control, read=read)]

@@ -133,9 +133,15 @@ def read(files: Files, control: str) -> Reading[AspmData]:
         for kind, table in tables.items()
         if not is_named(table.name, kind)
     ]
+    defaults = _default_settings(data, settings.get("indices"))
+    notes += [
+        Note(kind="warning", text=f"{tables['index'].name} has an index {name!r} that {control} does not list.")
+        for name, chosen in defaults["indices"].items()
+        if not chosen["used"]
+    ]
     return Reading(
         data=data,
-        settings=merge(_default_settings(data, settings.get("indices")), settings, by_prefix=False),
+        settings=merge(defaults, settings, by_prefix=False),
         origins=_row_origins(tables) | origins,
         files=[control] * has_settings + [table.name for table in tables.values()],
         tables=[_summary(kind, table) for kind, table in tables.items()],
