@@ -43,19 +43,6 @@ def lognormal_errors(random: np.random.Generator, cv: Any, size: Any) -> Floats:
     return errors
 
 
-def rough_lognormal_errors(random: np.random.Generator, cv: float, size: tuple[int, int]) -> Floats:
-    """The same in single precision, by Box and Muller's method, which NumPy does three times as fast."""
-    count, variance = size[0] * size[1], float(log_sd(cv)) ** 2
-    draws = random.random((2, (count + 1) // 2), dtype=np.float32)
-    radius, angle = np.sqrt(-2 * variance * np.log(1 - draws[0])), draws[1] * (2 * np.pi)
-    np.cos(angle, out=draws[0])
-    np.sin(angle, out=draws[1])
-    draws *= radius
-    draws -= variance / 2
-    errors: Floats = np.exp(draws, out=draws).ravel()[:count].reshape(size)
-    return errors
-
-
 def positive_part(odds: Any, cv: Any, zero_probability: float) -> tuple[Any, Any]:
     """The mean and CV of Q in the years that have recruits."""
     return odds / (1 - zero_probability), np.sqrt(np.maximum((1 + cv * cv) * (1 - zero_probability) - 1, 1e-12))

@@ -3,7 +3,6 @@
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from otolith.errors import ModelError
 from otolith.gym.config.assessment import GymConfig
 from otolith.gym.kernels.inputs import Trials
 from otolith.gym.kernels.projection import per_recruit
@@ -23,19 +22,31 @@ def _all_points(config: GymConfig) -> Floats:
     return np.union1d(_curve_points(config), config.test.levels)
 
 
+def per_recruit_sums(setup: Setup, block: range, m: Floats) -> Floats:
+    """Over a block's trials, as [1, F, 2]. Trials with the same parameters are worked out once."""
+    maturity, gears = draw_midpoints(setup, block)
+    cases, counts = np.unique(np.column_stack([m, maturity, gears[:, 0]]), axis=0, return_counts=True)
+    fs, unused = _all_points(setup.config), np.zeros((len(cases), 1))
+    m, maturity, gear = (column.copy() for column in cases.T)
+    trials = Trials(m.reshape(-1, 1), unused, unused, maturity, gear.reshape(-1, 1), unused.ravel(), unused.ravel())
+    timeline = setup.timeline._replace(gear=np.zeros(1, dtype=np.int64), slot=np.zeros(1, dtype=np.int64))
+    found = np.zeros((len(cases), len(fs), 2))
+    per_recruit(setup.tables, timeline, trials, empty_series(setup.tables, timeline), fs, found)
+    return np.tensordot(counts[None], found, 1)
+
+
 def per_recruit_block(setup: Setup, block: range) -> Arrays:
-    (laws, redraws), fs, unused = draw_laws(setup, block), _all_points(setup.config), np.zeros((len(block), 1))
-    trials = Trials(laws.m[:, None].copy(), unused, unused, *draw_midpoints(setup, block), unused[:, 0], unused[:, 0])
-    found = np.zeros((len(block), len(fs), 2))
-    per_recruit(setup.tables, setup.timeline, trials, empty_series(setup.tables, setup.timeline), fs, found)
-    return {"laws": np.column_stack(laws), "sums": found.sum(axis=0)[None], "redraws": np.array([[redraws, 0]])}
+    laws, redraws = draw_laws(setup, block)
+    sums = per_recruit_sums(setup, block, laws.m)
+    return {"laws": np.column_stack(laws), "per_recruit": sums, "redraws": np.array([[redraws, 0]])}
 
 
-def summarise_per_recruit(config: GymConfig, outputs: Arrays) -> PerRecruit:
+def summarise_per_recruit(config: GymConfig, outputs: Arrays) -> PerRecruit | None:
+    """None if yield is 0 at every F, or a plus group never dies."""
     fs, points = _all_points(config), _curve_points(config)
-    yields, ssb = outputs["sums"].sum(axis=0).T / config.test.trials
+    yields, ssb = outputs["per_recruit"].sum(axis=0).T / config.test.trials
     if not (np.isfinite(yields + ssb).all() and yields.any()):
-        raise ModelError("yield per recruit is 0 at every F, or has no bound. Check the selectivity and M")
+        return None
     slope = CubicSpline(points, yields[np.searchsorted(fs, points)]).derivative()
 
     def where_slope_is(share: float) -> float | None:

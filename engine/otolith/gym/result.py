@@ -74,6 +74,8 @@ class PerRecruit(Record):
 
 
 class GymResult(ModelResult):
+    """A test of F has both `projection` and `per_recruit`."""
+
     test: TestType
     trials: int
     levels: list[float]

@@ -47,7 +47,7 @@ class Setup:
     @property
     def depletion_from(self) -> int:
         first = self.config.rules.depletion_from
-        return self.timeline.first_tested if first is None else first
+        return self.timeline.first_tested if first is None or not self.config.rules.depletion else first
 
     def cohort_mortality(self, burn_in: int = 0) -> Floats:
         """A whole year's integral of m(a, t) for each cohort of an age structure, those in the plus group included."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from otolith.gym.kernels.projection import Rule, critical_levels
 from otolith.gym.kernels.series import empty_series
 from otolith.gym.kernels.years import empty_path
 from otolith.gym.laws import Laws
-from otolith.gym.per_recruit import per_recruit_block
+from otolith.gym.per_recruit import per_recruit_block, per_recruit_sums
 from otolith.gym.setup import Setup, set_up
 from otolith.gym.structure import reference_ssb
 from otolith.gym.trials import BLOCK, block_stream, blocks, draw_laws, draw_midpoints, draw_trials, projected
@@ -57,6 +58,9 @@ def _start(setup: Setup, block: range) -> Arrays:
     random = block_stream(setup, "reference", block)
     reference, reference_cv = reference_ssb(setup, laws, draw_midpoints(setup, block)[0], random)
     drawn = draw_trials(setup, block, laws, reference)
+    per_recruit = {"per_recruit": per_recruit_sums(setup, block, laws.m)} if setup.config.test.type == "f" else {}
+    if not setup.timeline.catch.any():  # then F is always 0, and needs only the series' first term
+        setup = replace(setup, timeline=setup.timeline._replace(terms=1))
     ssb = projected(setup, drawn.trials, np.zeros(1)).ssb[:, 0]
     reference = np.where(np.isnan(reference), ssb[:, 0], reference)
     if not (np.isfinite(ssb).all() and (reference > 0).all()):
@@ -74,6 +78,7 @@ def _start(setup: Setup, block: range) -> Arrays:
         "b0_estimate": drawn.b0_estimate,
         "recruits": drawn.trials.recruits[:, -1],
         "redraws": np.array([[redraws, drawn.redraws]]),
+        **per_recruit,
     }
 
 

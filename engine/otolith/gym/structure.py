@@ -6,7 +6,8 @@ import numpy as np
 
 from otolith.gym.config.biology import Mortality
 from otolith.gym.kernels.start import unfished_spawning
-from otolith.gym.laws import Laws, draw_recruits, lognormal_errors, median_recruits, rough_lognormal_errors
+from otolith.gym.laws import Laws, draw_recruits, lognormal_errors, median_recruits
+from otolith.gym.sampling import weighted_sums
 from otolith.gym.setup import Setup, m_varies_by_year
 from otolith.numerics.arrays import Floats
 
@@ -82,14 +83,11 @@ def reference_ssb(setup: Setup, laws: Laws, midpoints: Floats, random: np.random
         return median * per_recruit.sum(axis=1) + older, np.zeros(count)
     samples = np.empty((count, config.reference.samples))
     for trial, each in enumerate(per_recruit):
-        law, spawners = laws.pick(trial), each[each > 0]
-        size = (len(spawners), config.reference.samples)
+        law = laws.pick(trial)
         if m_varies_by_year(config):
             samples[trial] = _with_yearly_m(setup, law, median[trial], midpoints[trial], random)
-        elif config.recruitment.type == "lognormal":
-            shares = (spawners / spawners.sum()).astype(np.float32)
-            samples[trial] = shares @ rough_lognormal_errors(random, law.cv, size)
-            samples[trial] = samples[trial] * (law.mean * spawners.sum()) + older[trial]
         else:
-            samples[trial] = spawners @ draw_recruits(config.recruitment, law, random, size)[0] + older[trial]
+            samples[trial] = older[trial] + weighted_sums(
+                config.recruitment, law, random, each[each > 0], samples.shape[1]
+            )
     return np.median(samples, axis=1), samples.std(axis=1) / np.maximum(samples.mean(axis=1), 1e-300)

@@ -121,7 +121,10 @@ def _fit_warnings(config: GymConfig, laws: Laws) -> list[Note]:
 
 def combine(problem: Problem[None, GymConfig], batches: Sequence[Arrays]) -> Outcome[GymResult]:
     config, outputs = problem.config, joined(batches)
-    per_recruit = config.test.type == "yield_per_recruit"
+    projects = config.test.type != "yield_per_recruit"
+    per_recruit = summarise_per_recruit(config, outputs) if "per_recruit" in outputs else None
+    if not (projects or per_recruit):
+        raise ModelError("yield per recruit is 0 at every F, or has no bound. Check the selectivity and M")
     parameter_redraws, recruitment_redraws = outputs["redraws"].sum(axis=0).tolist()
     result = GymResult(
         title=config.title,
@@ -134,7 +137,7 @@ def combine(problem: Problem[None, GymConfig], batches: Sequence[Arrays]) -> Out
         distributions=_distributions(config, outputs),
         parameter_redraws=parameter_redraws,
         recruitment_redraws=recruitment_redraws,
-        projection=None if per_recruit else _projection(config, outputs),
-        per_recruit=summarise_per_recruit(config, outputs) if per_recruit else None,
+        projection=_projection(config, outputs) if projects else None,
+        per_recruit=per_recruit,
     )
     return Outcome(result, {name: outputs[name] for name in KEPT if name in outputs})

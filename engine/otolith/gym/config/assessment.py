@@ -25,7 +25,7 @@ class Test(Settings):
         ...,
         "What is held constant",
         f"{GAMMA} sets the catch as a share of a survey's estimate of the biomass in year 0.",
-        labels={"gamma": GAMMA, "f": "F", "yield_per_recruit": "F, for yield per recruit"},
+        labels={"gamma": f"Gamma ({GAMMA})", "f": "F", "yield_per_recruit": "F, for yield per recruit"},
     )
     levels: list[Amount] = option(
         [], "Levels to tabulate", "Optional: the advice is found by a search of its own.", max_length=100

@@ -145,7 +145,7 @@ def critical_levels(
 @kernel
 def per_recruit(tables: Tables, timeline: Timeline, trials: Trials, series: Series, fs: Floats, out: Floats) -> None:
     """Add to `out` [trial, F, 2] the yield and spawning biomass per recruit of a stock in equilibrium at each F."""
-    harvest, spawning = series.scratch[0].copy(), series.scratch[0].copy()
+    harvest, spawning = series.scratch.copy(), series.scratch.copy()
     for trial in range(len(out)):
         make_year(tables, timeline, trials, trial, series, 0)
         for number, f in enumerate(fs):

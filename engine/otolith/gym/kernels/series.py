@@ -16,6 +16,7 @@ from otolith.numerics.compilation import formula, step
 
 F_TOLERANCE = 1e-6  # of the last Newton step, which leaves an error of about its square
 MOST_ITERATIONS = 100
+LANES = 224
 
 
 class Series(NamedTuple):
@@ -28,14 +29,17 @@ class Series(NamedTuple):
     harvest_at_cap: Floats  # [slot, age]
     rate: Floats  # [node, age]: f(a, t) of the slot last made
     reached: Floats  # [node, age]: its c
-    scratch: Floats  # [4, age]
+    flat: Floats  # [3, node × age], to work in
+    lanes: Floats
+    scratch: Floats  # [age]
     sums: Floats  # [term]: `harvest`, summed over the stock
 
 
 def empty_series(tables: Tables, timeline: Timeline) -> Series:
     slots, (nodes, ages) = int(timeline.slot.max()) + 1, tables.length.shape
     by_term, by_age, by_node = (slots, timeline.terms, ages), (slots, ages), (nodes, ages)
-    shapes = (by_term, by_term, by_age, by_age, (slots,), by_age, by_node, by_node, (4, ages), (timeline.terms,))
+    work = (3, nodes * ages), (max(LANES // ages, 1) * ages,), (ages,), (timeline.terms,)
+    shapes = (by_term, by_term, by_age, by_age, (slots,), by_age, by_node, by_node, *work)
     return Series(np.full((slots, 3), np.nan), *(np.zeros(shape) for shape in shapes))
 
 
@@ -65,12 +69,27 @@ def total(numbers: Floats, each: Floats) -> float:
     return found
 
 
-@formula
-def _add_powers(coefficients: Floats, slot: int, power: Floats, base: Floats) -> None:
-    for term in range(coefficients.shape[1]):
-        for age in range(len(power)):
-            coefficients[slot, term, age] += power[age]
-            power[age] *= base[age]
+@step
+def _sum_powers(weights: Floats, base: Floats, lanes: Floats, out: Floats) -> None:
+    """Fill `out` [term j, age] with the sum over the nodes of weight × base^j / j!. This uses up `weights`.
+
+    Both are flat over [node, age]. Several nodes are summed side by side in `lanes`, so that the loop vectorises.
+    """
+    ages, width, share = out.shape[1], min(len(lanes), len(weights)), 1.0
+    for term in range(len(out)):
+        for lane in range(width):
+            lanes[lane] = 0.0
+        for start in range(0, len(weights), len(lanes)):
+            powers, bases = weights[start : start + width], base[start : start + width]
+            for lane in range(len(powers)):
+                lanes[lane] += powers[lane]
+                powers[lane] *= bases[lane]
+        share /= max(term, 1)
+        for age in range(ages):
+            summed = 0.0
+            for node in range(width // ages):
+                summed += lanes[node * ages + age]
+            out[term, age] = share * summed
 
 
 @step
@@ -93,34 +112,25 @@ def make_slot(
         series.exposure[slot, age] = reached[nodes - 1, age]
         series.survival[slot, age] = math.exp(-m * tables.natural[nodes - 1, age])
         scale = max(scale, reached[nodes - 1, age])
-        for term in range(len(series.sums)):
-            series.harvest[slot, term, age] = series.spawning[slot, term, age] = 0.0
     series.scale[slot] = scale
 
-    base, caught, spawned, biomass = series.scratch[0], series.scratch[1], series.scratch[2], series.scratch[3]
+    base, caught, spawned, per_scale = series.flat[0], series.flat[1], series.flat[2], 1.0 / scale
+    first_spawned, end_spawned = nodes * ages, 0
     for node in range(nodes):
-        natural, alive, fishing = 0.0, 1.0, False
+        natural, alive, spawning = 0.0, 1.0, tables.spawning_window[node]
         for age in range(ages):
             if tables.natural[node, age] != natural:
                 natural = tables.natural[node, age]
                 alive = math.exp(-m * natural)
-            biomass[age] = alive * tables.weight[node, age]
-            base[age] = 1.0 - reached[node, age] / scale
-            caught[age] = tables.year_window[node] * rate[node, age] * biomass[age]
-            fishing |= caught[age] > 0.0
-        if fishing:
-            _add_powers(series.harvest, slot, caught, base)
-        if tables.spawning_window[node] > 0.0:
-            for age in range(ages):
+            cell, biomass = node * ages + age, alive * tables.weight[node, age]
+            base[cell] = 1.0 - reached[node, age] * per_scale
+            caught[cell] = tables.year_window[node] * rate[node, age] * biomass
+            if spawning > 0.0:
                 mature = by_length(tables.length[node, age], tables.maturity_curve, midpoints[0])
-                spawned[age] = tables.spawning_window[node] * tables.mature[node, age] * mature * biomass[age]
-            _add_powers(series.spawning, slot, spawned, base)
-    share = 1.0
-    for term in range(1, len(series.sums)):
-        share /= term
-        for age in range(ages):
-            series.harvest[slot, term, age] *= share
-            series.spawning[slot, term, age] *= share
+                spawned[cell] = spawning * tables.mature[node, age] * mature * biomass
+                first_spawned, end_spawned = min(first_spawned, cell), cell + 1
+    _sum_powers(caught, base, series.lanes, series.harvest[slot])
+    _sum_powers(spawned[first_spawned:end_spawned], base[first_spawned:], series.lanes, series.spawning[slot])
     per_fish(series.harvest, slot, max_f * scale, max_f, series.harvest_at_cap[slot])
 
 

@@ -103,5 +103,5 @@ def mean_per_fish(
 
 @step
 def mean_biomass(tables: Tables, series: Series, m: float, f: float, window: Floats, numbers: Floats) -> float:
-    mean_per_fish(tables, series, m, f, window, True, series.scratch[0])
-    return total(numbers, series.scratch[0])
+    mean_per_fish(tables, series, m, f, window, True, series.scratch)
+    return total(numbers, series.scratch)

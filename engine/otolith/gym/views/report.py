@@ -89,15 +89,18 @@ def _per_recruit_section(result: GymResult, curve: PerRecruit) -> Section:
         plotted.append(Figure(key, title, traces, plots.layout("F (per year)", titles[key])))
     columns = [Column("f", "F (per year)"), *(Column(*each) for each in titles.items())]
     rows = np.column_stack([curve.f, curve.yield_per_recruit, curve.ssb_per_recruit])
-    asked = Table("levels", "At the levels asked for", columns, rows[np.isin(curve.f, result.levels)].tolist())
+    asked = Table(
+        "per_recruit_levels", "At the levels asked for", columns, rows[np.isin(curve.f, result.levels)].tolist()
+    )
     whole = Table("per_recruit", "The whole curve", columns, rows.tolist(), folded=True)
     lead = "For a stock in equilibrium" + ", as a mean over the trials" * (result.trials > 1) + "."
-    return Section("per_recruit", "Per recruit", [*plotted, *[asked] * bool(result.levels), whole], lead)
+    return Section("equilibrium", "Per recruit", [*plotted, *[asked] * bool(result.levels), whole], lead)
 
 
 def report(result: GymResult) -> Report:
     if found := result.projection:
         sections = [advice_section(result, found), status_section(result, found), trials_section(result)]
+        sections += [_per_recruit_section(result, result.per_recruit)] if result.per_recruit else []
         return Report(result.title, _verdict(result, found), _headlines(result, found), sections, result.notes)
     assert result.per_recruit is not None
     headlines = [

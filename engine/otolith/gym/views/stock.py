@@ -37,6 +37,7 @@ def _fan(result: GymResult, found: Projection, path: Trajectory, number: int, to
         traces.append(plots.line(ends, [rules.depletion_status] * 2, "Depleted", plots.VERMILION, "dot", 2))
     title = f"{LEVELS[result.test]} = {level_text(path.level)}" if path.level else "No fishing in the test"
     layout = plots.layout("Year", "SSB / SSB0", x=plots.whole_ticks(years), y={"range": [0, top]})
+    layout["margin"]["r"] = 24  # room for the last year's label
     return Figure(
         f"status_{number}", f"At the advice: {title}" if path.level == found.advice else title, traces, layout
     )
@@ -55,6 +56,8 @@ def _years_table(result: GymResult, found: Projection, paths: list[Trajectory], 
     columns += _quantile_columns(result, "status_", "Status, ")
     if shown and result.trials == 1:
         columns, rows = [*columns[:6], Column("status", "Status")], [row[:7] for row in rows]
+    if shown:
+        columns, rows = columns[1:], [row[1:] for row in rows]
     caption = "Catch, F, SSB and recruits are means over the trials." * (result.trials > 1)
     return Table(key, "By year, at the advice", columns, rows, caption, folded=len(rows) > 10, shown=shown)
 

@@ -20,7 +20,9 @@ def level_title(test: TestType, units: Units) -> str:
 
 
 def level_text(level: float) -> str:
-    return short(level) if level >= 1e6 else figures(level)
+    """A level that was typed is shown as it was typed."""
+    typed = f"{level:,.4g}"
+    return short(level) if level >= 1e6 else typed if level == float(f"{level:.4g}") < 1e4 else figures(level)
 
 
 def depletion_rule(rules: Rules) -> str:
