@@ -57,6 +57,11 @@ def fitting(case):
     print(f"{case}, fitting recruitment for {TRIALS} trials: {timing.cpu_seconds(fit, 3):.3g} s", flush=True)
 
 
+def base_case(label, **recruitment):
+    levels = execute(loaded("krill-481-base", recruitment=recruitment)).result.projection.rule_levels
+    print(f"{label}:", ", ".join(f"{each.rule} {each.level:.4f} ± {each.standard_error:.4f}" for each in levels))
+
+
 if __name__ == "__main__":
     for path in sorted(CASES.glob("*/expected.json")):
         if grym_seconds(path.parent.name):
@@ -67,3 +72,5 @@ if __name__ == "__main__":
     print(f"Fitting recruitment for the base case takes R about {GRYM_FITTING_SECONDS:g} s.")
     fitting("krill-481-base")
     fitting("krill-481-variable")
+    base_case("The base case with CCAMLR's fits")
+    base_case("The base case with fresh fits", fitted_pairs=[])

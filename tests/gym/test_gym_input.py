@@ -58,7 +58,7 @@ def period(first, last):
         ({"mortality": {"m": [0.3, 0.2]}}, "the low and then the high end"),
         ({"test": {"trials": 100_001}}, "limit of 100,000"),
         ({"test": {"levels": [6]}}, "no F above the cap of 5"),
-        ({"test": {"trials": 100_000}, "outputs": {"cohorts_steps": True}}, "limit of 500 MB"),
+        ({"test": {"trials": 100_000}, "outputs": {"cohorts_steps": True, "trials": 9000}}, "limit of 500 MB"),
         ({"rules": {"depletion_from": 6}}, "expected at most 5"),
     ],
 )
@@ -70,7 +70,7 @@ def test_bad_settings_are_refused_with_their_cause(changes, message):
 
 
 def test_a_pair_that_cannot_be_fitted_ends_the_redraws():
-    with pytest.raises(InputError, match="in 2,000 sets of simulated surveys"):
+    with pytest.raises(InputError, match="in 20,000 sets of simulated surveys"):
         solve(template("krill"), recruitment={"proportion_mean": 0.02, "proportion_sd": 0.01})
 
 
@@ -104,6 +104,7 @@ def test_any_run_can_be_written_as_json_and_read_again():
     "change",
     [
         lambda text: text.upper().encode(),
+        lambda text: text.replace("(Add values below", "Valeurs à essayer (").encode("cp1252"),
         lambda text: re.sub("  +", "\t", text).replace("\n", "\r\n").encode("utf-16"),
         lambda text: re.sub("  +", " ", text).replace("\n\n", "\n").encode("utf-8-sig"),
         lambda text: text.replace("TRUE", "Yes").replace("FALSE", ".F.").replace("01/03", " 1/ 3").encode(),
@@ -176,7 +177,7 @@ def test_legacy_recruitment_uncertainty():
         (value(BIO, "Max Mean Annual M", "0,15"), "LL02.bio, line 41: expected a number .* found '0,15'"),
         (value(BIO, "Mean recruitment", "1 000 000"), "LL02.bio, line 19: expected a number"),
         (value(BIO, "time 0", ""), "expected a number after 'time 0', found nothing"),
-        (value(BIO, "Last Day of Spawning", "01/06"), "LL02.bio, line 94: the dates are out of order"),
+        (value(BIO, "Last Day of Spawning", "01/06"), "LL02.bio, line 93: the dates are out of order"),
         (value(BIO, "Last age-class", "29"), "GYDEF.SIM, line 65: expected the last age class of LL02.bio, 29"),
         (value(SIM, "Type of evaluation", "X"), "GYDEF.SIM, line 34: expected G, C or F"),
         (value(SIM, "File - fishery", "other.fsh"), "GYDEF.SIM, line 9: expected the fishery file 'other.fsh'"),

@@ -66,6 +66,13 @@ def test_large_files_are_written_only_when_asked_for_and_for_the_trials_asked_fo
     assert found["Test"] == pytest.approx([result.projection.advice] * 2)
 
 
+def test_files_that_would_be_too_large_hold_fewer_trials_and_say_so(monkeypatch):
+    monkeypatch.setenv("OTOLITH_MAX_RESULT_MB", "1")
+    result, files = written(loaded(test={"trials": 1000}, outputs={"cohorts": True}))
+    assert 150_000 < len(files["CG"]) < 200_000
+    assert f"only the first {columns(files['CG'])['Trial'].max():g} of the 1,000 trials" in result.notes[0].text
+
+
 def test_a_run_is_repeated_from_its_archive(tmp_path):
     first = otolith.run(HERE / "long_lived_gym" / "GYDEF.SIM", config={"test": {"trials": 10}})
     first.save(tmp_path / "run.zip")

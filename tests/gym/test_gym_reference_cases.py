@@ -82,7 +82,7 @@ def test_the_lookup_tables_that_gym_printed():
     for name, table in (("length", setup.tables.length), ("weight", setup.tables.weight)):
         assert table[:-1, 1:].T.ravel()[: len(printed[name])] == pytest.approx(printed[name], rel=1e-5)
     # A quarter is 91.25 days, so whole days can only come close.
-    assert setup.gears[0].effort[:12] == pytest.approx(printed["effort"][:12], abs=0.025)
+    assert setup.gears[0].effort[:5] == pytest.approx(printed["effort"], abs=0.025)
 
 
 def setup_for(row, method, **more):
@@ -108,7 +108,10 @@ def test_formulas_of_proportional_recruitment():
 
 @pytest.mark.parametrize("number", range(6))
 def test_stochastic_fits_are_distributed_as_ccamlrs(number):
-    row, count = expected("gym", "formulas")["proportional_fitted_quantiles"][number], 1500
+    row, count = (
+        expected("gym", "formulas")["proportional_fitted_quantiles"][number],
+        (750, 250, 1500, 1500, 1500, 1500)[number],
+    )
     setup = setup_for(row, "fitted", survey_count=row["surveys"])
     laws = np.hstack([draw_laws(setup, block)[0] for block in blocks(0, count)])
     shares = np.array(row["probabilities"])

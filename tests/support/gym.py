@@ -34,7 +34,7 @@ def template(name):
 
 
 def loaded(settings=PLAIN, **changes):
-    return load({"gym.json": json.dumps(merge(settings, changes), indent=1).encode()})
+    return load({"gym.json": json.dumps(merge(settings, changes), indent=1).encode()}, "gym")
 
 
 def solve(settings=PLAIN, **changes):

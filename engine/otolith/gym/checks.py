@@ -8,7 +8,7 @@ from itertools import pairwise
 from otolith.errors import InputError
 from otolith.gym.config.assessment import GymConfig
 from otolith.gym.config.values import needed
-from otolith.gym.detail import estimated_megabytes
+from otolith.gym.detail import estimated_megabytes, trials_written
 from otolith.gym.proportional import MOST_M, Survival, best_fit, observed
 from otolith.gym.setup import Setup, first_tested, known_years, m_varies_by_year, set_up
 from otolith.limits import Limit
@@ -155,6 +155,11 @@ def _warnings(setup: Setup) -> Iterator[str]:
         yield "The starting stock comes from a survey, so there are no years before year 0."
     if config.test.starts_in_year_zero and (setup.surveys.numbers[0] < 1 or setup.surveys.biomass[0] < 1):
         yield "The survey is taken back to the start of year 0 without the fishing of the test, which starts that year."
+    if config.outputs.trials is None and trials_written(setup) < config.test.trials:
+        yield (
+            f"To keep their size down, GYM's files by year or step hold only the first {trials_written(setup):,} of "
+            f"the {config.test.trials:,} trials. Set the trials written to have more."
+        )
     if 1 < config.test.trials < 1000:
         yield f"With {config.test.trials} trials the advice is rough: CCAMLR uses 1,001 to 10,000."
 

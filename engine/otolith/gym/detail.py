@@ -11,9 +11,11 @@ from otolith.gym.kernels.inputs import Trials, by_length
 from otolith.gym.setup import Setup, at_age
 from otolith.gym.stages import trials_of
 from otolith.gym.trials import blocks, projected
+from otolith.limits import Limit
 from otolith.numerics.arrays import Arrays, Floats
 
 BYTES_A_VALUE = 15
+UNASKED_SHARE = 0.2
 
 
 class Monitoring(NamedTuple):
@@ -35,17 +37,28 @@ def monitoring(setup: Setup) -> Monitoring:
     )
 
 
-def trials_written(config: GymConfig) -> int:
-    return min(config.outputs.trials or config.test.trials, config.test.trials)
+def _megabytes(config: GymConfig, values_a_level: int) -> float:
+    return values_a_level * max(len(config.test.levels), 1) * BYTES_A_VALUE / 1e6
+
+
+def _values_a_trial(setup: Setup) -> int:
+    outputs, (nodes, ages) = setup.config.outputs, setup.tables.length.shape
+    yearly = 14 * (outputs.population + nodes * (outputs.population_steps + ages * outputs.cohorts_steps))
+    surveyed = 11 * (outputs.population_survey + ages * outputs.cohorts_survey) * len(monitoring(setup).survey_years)
+    return int((yearly + 9 * ages * outputs.cohorts) * setup.years + surveyed)
+
+
+def trials_written(setup: Setup) -> int:
+    """Those asked for, or else as many as fit a share of the size limit."""
+    config = setup.config
+    fitting = UNASKED_SHARE * Limit.RESULT_MB.most / max(_megabytes(config, _values_a_trial(setup)), 1e-9)
+    return min(config.outputs.trials or max(int(fitting), 1), config.test.trials)
 
 
 def estimated_megabytes(setup: Setup) -> float:
-    config, outputs, (nodes, ages) = setup.config, setup.config.outputs, setup.tables.length.shape
-    yearly = 14 * (outputs.population + nodes * (outputs.population_steps + ages * outputs.cohorts_steps))
-    yearly += 9 * ages * outputs.cohorts
-    surveyed = 11 * (outputs.population_survey + ages * outputs.cohorts_survey) * len(monitoring(setup).survey_years)
-    values = (yearly * setup.years + surveyed) * trials_written(config) + 7 * outputs.year_zero * config.test.trials
-    return int(values) * max(len(config.test.levels), 1) * BYTES_A_VALUE / 1e6
+    config = setup.config
+    year_zero = 7 * config.outputs.year_zero * config.test.trials
+    return _megabytes(config, _values_a_trial(setup) * trials_written(setup) + year_zero)
 
 
 class Detail:
@@ -78,7 +91,7 @@ class Detail:
 
 def details(setup: Setup, start: Arrays, level: float) -> Iterator[Detail]:
     """The trials to be written, one at a time."""
-    wanted = trials_written(setup.config)
+    wanted = trials_written(setup)
     for block in blocks(0, setup.config.test.trials):
         if block.start < wanted:
             trials = trials_of(setup, block, start)

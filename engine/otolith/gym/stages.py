@@ -22,6 +22,7 @@ from otolith.gym.trials import BLOCK, block_stream, blocks, draw_laws, draw_midp
 from otolith.numerics.arrays import Arrays, Floats
 
 CURVE_POINTS = 6
+SLOW_TO_FIT = 0.3  # an SD of the proportion above which most sets of draws are rejected
 WORK_A_BATCH = 5e8  # in multiplications, roughly
 
 
@@ -35,8 +36,11 @@ def plan(problem: Problem[None, GymConfig]) -> list[list[Batch]]:
     labels = {"start": "Drawing the trials", "search": "Searching for the advice", "levels": "Projecting"}
     if config.test.type == "yield_per_recruit":
         labels = {"per_recruit": "Yield per recruit"}
+    sizes = dict.fromkeys(labels, size)
+    if config.recruitment.type == "proportional_fitted" and (config.recruitment.proportion_sd or 0) > SLOW_TO_FIT:
+        sizes[next(iter(labels))] = BLOCK
     return [
-        [Batch(kind, label, first, min(size, total - first)) for first in range(0, total, size)]
+        [Batch(kind, label, first, min(sizes[kind], total - first)) for first in range(0, total, sizes[kind])]
         for kind, label in labels.items()
     ]
 

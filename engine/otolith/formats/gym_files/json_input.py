@@ -12,6 +12,7 @@ from otolith.gym.config.assessment import GymConfig
 
 DEEPEST = 8
 _CLAIM = re.compile(r'"model"\s*:\s*"gym"', re.IGNORECASE)
+_NUMBERS = re.compile(r"\[\n([-+.,e0-9\s]+)\]")  # a list that json has spread over many lines
 _TOKEN = re.compile(r'("(?:[^"\\]|\\.)*+")(\s*:)?|[][{},\n]')
 
 
@@ -72,9 +73,12 @@ def read(files: Files, name: str) -> Reading[None]:
     origins = dict.fromkeys(GymConfig.model_fields, Place(name)) | _origins(text, name)
     history = settings.get("history")
     tables = catch_tables(history.get("catches", []), name) if isinstance(history, dict) else []
-    return Reading(None, {"title": printable(name), **settings}, origins, [name], tables, [])
+    title = settings.get("title", name)
+    settings["title"] = printable(title) if isinstance(title, str) else title
+    return Reading(None, settings, origins, [name], tables, [])
 
 
 def write_inputs(problem: Problem[None, GymConfig]) -> dict[str, bytes]:
     settings = problem.config.model_dump(mode="json", exclude={"control_file"})
-    return {"gym.json": json.dumps({"model": "gym", **settings}, indent=1, ensure_ascii=False).encode()}
+    text = json.dumps({"model": "gym", **settings}, indent=2, ensure_ascii=False)
+    return {"gym.json": (_NUMBERS.sub(lambda found: f"[{' '.join(found[1].split())}]", text) + "\n").encode()}

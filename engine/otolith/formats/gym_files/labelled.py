@@ -175,14 +175,13 @@ class Labelled:
                 rows.append(self._row(words, kinds, place))
         raise InputError(f"expected a row of -1 to end the table {label!r}, found none", *lines[0].place)
 
-    def numbers(self, label: str) -> Entry[list[float]]:
-        """The numbers beneath a heading, up to the next line of text."""
-        lines, values = self._data_lines(label), []
-        for words, place in lines:
-            if words and words[0][0].isalpha():
-                break
-            values += [self._row([word], [NUMBER], place)[0] for word in words]
-        return Entry(values, lines[0].place)
+    def numbers(self, label: str, until: str) -> Entry[list[float]]:
+        """The numbers between a heading and the line labelled `until`. Lines with no digits are remarks."""
+        lines = self.parts(until)[0]._data_lines(label)
+        filled = [(words, place) for words, place in lines if any(map(str.isdigit, "".join(words)))]
+        if not filled:
+            raise InputError(f"expected numbers beneath {label!r}, found none", *lines[0].place)
+        return Entry([self._row([word], [NUMBER], place)[0] for words, place in filled for word in words], filled[0][1])
 
 
 @dataclass

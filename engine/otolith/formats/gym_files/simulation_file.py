@@ -59,7 +59,7 @@ def _read_test(file: Labelled, into: Gathered) -> None:
             raise InputError(f"expected F for a yield per recruit analysis, found {kind}", *place)
         kind = "yield_per_recruit"
     into.put("test.type", kind, place)
-    into.put("test.levels", *file.numbers("Vector of Gammas"))
+    into.put("test.levels", *file.numbers("Vector of Gammas", until="Do yield per recruit analysis"))
     whole_numbers = {
         "test.trials": "Number of trials in simulation|Number of runs in simulation",
         "test.years": "Years to project stock in simulation",

@@ -92,7 +92,9 @@ class Outputs(Settings):
     cohorts: bool = option(False, "Cohorts by year", "The .CG file.")
     cohorts_survey: bool = option(False, "Cohorts at the survey", "The .CS file.")
     cohorts_steps: bool = option(False, "Cohorts by step", "The .CI file, which is very large.")
-    trials: int | None = option(None, "Trials written", "To the files by year or step. Empty means all.", ge=1)
+    trials: int | None = option(
+        None, "Trials written", "To the files by year or step. Empty: all, up to a fifth of the size limit.", ge=1
+    )
     survey_date: Moment = option("", "Survey date", "dd/mm, for .PS and .CS. Empty means the year's start.")
     survey_years: list[Year] = option([], "Survey years", "Empty means every year.")
     fishable_first: Moment = option("", "Fishable biomass from", "dd/mm. Empty means the year's start.")

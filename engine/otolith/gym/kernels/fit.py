@@ -16,7 +16,7 @@ from otolith.numerics.compilation import formula, kernel, step
 OFFSET = 0.05  # the table is even in log(value + OFFSET)
 WIDEST_SCORE = 5.0
 ACCEPTED, SOLVED = 1e-6, 1e-13
-MOST_ATTEMPTS, MOST_STEPS = 2000, 40
+MOST_ATTEMPTS, MOST_STEPS = 20_000, 40
 
 
 class Target(NamedTuple):
