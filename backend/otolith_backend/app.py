@@ -2,15 +2,19 @@
 
 from collections.abc import Callable
 
-from fastapi import APIRouter, FastAPI, Request, Response
+from fastapi import APIRouter, Depends, FastAPI, Request, Response
 
 from otolith.report.archive import own_version
+from otolith_backend.accounts.routes import router as accounts
+from otolith_backend.authentication import admit
 from otolith_backend.catalogue.routes import router as catalogue
 from otolith_backend.datasets.routes import router as datasets
 from otolith_backend.dependencies import Services
+from otolith_backend.groups.routes import router as groups
 from otolith_backend.guards import Guards
 from otolith_backend.health.routes import router as health
 from otolith_backend.problems import Problem, handle_errors
+from otolith_backend.queue.routes import router as queue
 from otolith_backend.runs.routes import router as runs
 
 
@@ -18,15 +22,15 @@ def create_app(
     services: Services, pages: APIRouter | None = None, error_page: Callable[[Request, Problem], Response] | None = None
 ) -> FastAPI:
     # FastAPI's own documentation pages load scripts from a CDN, so only the schema is served.
-    app = FastAPI(title="Otolith", version=own_version(), docs_url=None, redoc_url=None)
+    app = FastAPI(dependencies=[Depends(admit)], title="Otolith", version=own_version(), docs_url=None, redoc_url=None)
     app.state.services = services
     app.include_router(health)
-    for router in (datasets, runs, catalogue):
+    for router in (datasets, runs, queue, catalogue, accounts, groups):
         app.include_router(
             router, prefix="/api/v1", responses={"4XX": {"model": Problem, "description": "Problem details"}}
         )
     if pages is not None:
         app.include_router(pages, include_in_schema=False)
     handle_errors(app, error_page)
-    app.add_middleware(Guards)
+    app.add_middleware(Guards, loopback_only=services.settings.auth != "required")
     return app

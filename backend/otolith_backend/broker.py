@@ -31,6 +31,9 @@ class Broker:
             broker_connection_max_retries=None,
         )
         self._in_sql = url.startswith(("sqla+", "sqlalchemy+"))
+        if not self._in_sql:  # a broker that is away must not hold up a request
+            patience = {"max_retries": 0, "socket_timeout": 5, "socket_connect_timeout": 2}
+            self.celery.conf.update(broker_transport_options=patience, worker_disable_prefetch=True)
 
     @contextmanager
     def _channel(self) -> Iterator[Any]:

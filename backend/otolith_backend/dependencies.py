@@ -7,14 +7,12 @@ from typing import Annotated, Any, Generic, TypeVar
 from fastapi import Depends, Query, Request
 from pydantic import BaseModel
 from sqlalchemy import Select, func, select
-from sqlalchemy.exc import SQLAlchemyError
 from sqlalchemy.orm import Session
 
 from otolith.errors import InputError
 from otolith_backend.broker import Broker
 from otolith_backend.settings import Settings
-from otolith_backend.store.database import Database
-from otolith_migrations import UnknownSchemaError
+from otolith_backend.store.database import Database, opened
 
 Item = TypeVar("Item")
 
@@ -28,11 +26,8 @@ class Services:
     @classmethod
     def start(cls, settings: Settings) -> "Services":
         """Connect, and bring the database up to date."""
-        try:
-            services = cls(settings, Database(settings.database), Broker(settings.broker))
-            services.database.migrate()
-        except (SQLAlchemyError, ImportError, UnknownSchemaError) as error:
-            raise InputError(f"the database cannot be used: {str(getattr(error, 'orig', error)).strip()}") from error
+        with opened(settings.database) as database:
+            services = cls(settings, database, Broker(settings.broker))
         try:
             services.broker.check()
         except Exception as error:  # each transport has errors of its own
@@ -40,7 +35,7 @@ class Services:
         return services
 
 
-def _services(request: Request) -> Services:
+async def _services(request: Request) -> Services:
     services: Services = request.app.state.services
     return services
 

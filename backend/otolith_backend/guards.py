@@ -1,7 +1,7 @@
 """What every request must pass, and the headers that every response carries.
 
 Without accounts, the only protection is that requests come from this machine. A web page elsewhere could still send
-some through the user's browser, so a foreign Host (DNS rebinding) or Origin is refused.
+some through the user's browser, so a foreign Host (DNS rebinding) is refused. A foreign Origin always is.
 """
 
 import ipaddress
@@ -35,10 +35,10 @@ def is_loopback(host: str) -> bool:
         return host.casefold() == "localhost"
 
 
-def _refusal(headers: Headers, method: str) -> Problem | None:
+def _refusal(headers: Headers, method: str, loopback_only: bool) -> Problem | None:
     host, origin = headers.get("host", ""), headers.get("origin")
     named = _HOST.fullmatch(host)
-    if named is None or not is_loopback(named[1] or named[2]):
+    if loopback_only and (named is None or not is_loopback(named[1] or named[2])):
         return problem(403, f"This server answers only to localhost, not to the Host {host!r}.")
     foreign_site = method not in ("GET", "HEAD") and headers.get("sec-fetch-site") in ("cross-site", "same-site")
     if foreign_site or origin not in (None, f"http://{host}", f"https://{host}"):
@@ -60,8 +60,8 @@ def _check_size(headers: Headers, size: int) -> None:
 
 
 class Guards:
-    def __init__(self, app: ASGIApp) -> None:
-        self.app = app
+    def __init__(self, app: ASGIApp, loopback_only: bool) -> None:
+        self.app, self.loopback_only = app, loopback_only
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -80,7 +80,8 @@ class Guards:
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
                 MutableHeaders(scope=message).update(SECURITY_HEADERS)
+                MutableHeaders(scope=message).setdefault("Cache-Control", "no-store")
             await send(message)
 
-        refusal = _refusal(headers, scope["method"])
+        refusal = _refusal(headers, scope["method"], self.loopback_only)
         return await (as_json(refusal) if refusal else self.app)(scope, receive_within_limit, send_with_headers)

@@ -1,16 +1,20 @@
 """Errors as RFC 9457 problem details."""
 
+import logging
 from collections.abc import Callable
 from http import HTTPStatus
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel
+from sqlalchemy.exc import OperationalError
 from starlette.exceptions import HTTPException
 
 from otolith.errors import InputError
 from otolith.formats.text import printable
-from otolith_backend.store.database import ConflictError, NotFoundError
+from otolith_backend.refusals import RefusalError
+
+log = logging.getLogger(__name__)
 
 
 class Problem(BaseModel):
@@ -44,10 +48,11 @@ def _describe(error: Exception) -> Problem:
             return problem(
                 422, "; ".join(f"{'.'.join(map(str, each['loc']))}: {each['msg']}" for each in error.errors()[:5])
             )
-        case NotFoundError():
-            return problem(404, str(error))
-        case ConflictError():
-            return problem(409, str(error))
+        case RefusalError():
+            return problem(error.status, str(error))
+        case OperationalError():
+            log.warning("The database does not answer: %s", error.orig)
+            return problem(503, "The database does not answer. Try again in a moment.")
         case HTTPException():
             return problem(error.status_code, error.detail)
     return problem(500, "Something went wrong in Otolith itself. The server's log has the details.")
@@ -63,9 +68,9 @@ def handle_errors(app: FastAPI, as_page: Callable[[Request, Problem], Response] 
             if as_page is None or request.url.path.startswith(("/api/", "/healthz"))
             else as_page(request, details)
         )
-        if isinstance(error, HTTPException):
+        if isinstance(error, HTTPException | RefusalError):
             response.headers.update(error.headers or {})
         return response
 
-    for kind in (InputError, RequestValidationError, NotFoundError, ConflictError, HTTPException, Exception):
+    for kind in (InputError, RequestValidationError, RefusalError, OperationalError, HTTPException, Exception):
         app.add_exception_handler(kind, respond)

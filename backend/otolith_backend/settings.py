@@ -1,6 +1,8 @@
 """Settings of the server and the workers, from OTOLITH_* variables."""
 
+import logging
 import os
+import re
 from pathlib import Path
 from typing import Any, Literal
 
@@ -21,10 +23,15 @@ class Settings(BaseSettings):
     jobs: int = Field(default_factory=lambda: min(os.cpu_count() or 1, 8), ge=1)
     stale_after_seconds: float = Field(10.0, ge=2.0)
     most_attempts: int = Field(3, ge=1)
+    max_run_seconds: float = Field(6 * 3600, gt=0)
+    max_job_memory_mb: int = Field(4000, gt=0)
+    max_queued_runs: int = Field(100, ge=1)
+    log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
 
     @property
     def database(self) -> str:
-        return self.database_url or f"sqlite:///{self._file('otolith.db')}"
+        url = re.sub(r"^postgres(ql)?://", "postgresql+psycopg://", self.database_url)
+        return url or f"sqlite:///{self._file('otolith.db')}"
 
     @property
     def broker(self) -> str:
@@ -33,6 +40,12 @@ class Settings(BaseSettings):
     def _file(self, name: str) -> Path:
         self.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
         return self.data_dir.resolve() / name
+
+    def start_logging(self) -> None:
+        """Otolith's own lines at `log_level`, and only the warnings of the libraries."""
+        logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(name)s: %(message)s")
+        for package in ("otolith_backend", "otolith_worker"):
+            logging.getLogger(package).setLevel(self.log_level)
 
     def as_environment(self) -> dict[str, str]:
         """The variables under which another process has these same settings."""

@@ -1,8 +1,8 @@
 """From a dataset and the user's settings to an assessment that is ready to run."""
 
-import contextlib
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from pydantic import ValidationError
@@ -14,7 +14,9 @@ from otolith.formats.names import looks_like_backup
 from otolith.formats.text import printable
 from otolith.overrides import changes, leaves, merge
 from otolith.registry import FORMATS, model_named
-from otolith.schema import ModelConfig, Note
+from otolith.relevance import check_overrides
+from otolith.report.archive import INPUTS, MANIFEST
+from otolith.schema import ModelConfig
 from otolith.words import listed
 
 
@@ -35,20 +37,13 @@ class Assessment:
     format: Format[Any, Any, Any]
     reading: Reading[Any]
     problem: Problem[Any, Any]
+    changed_settings: dict[str, Any]  # those that differ from what the files say, laid out as overrides
 
     @property
     def config(self) -> dict[str, Any]:
         """Every setting, as JSON."""
         config: dict[str, Any] = self.problem.config.model_dump(mode="json")
         return config
-
-    @property
-    def changed_settings(self) -> dict[str, Any]:
-        """The settings that differ from what the files say, laid out as overrides."""
-        from_files = self.reading.settings | {"control_file": self.problem.config.control_file}
-        with contextlib.suppress(ValidationError):
-            from_files = self.model.config_type.model_validate(from_files).model_dump(mode="json")
-        return changes(from_files, self.config)
 
 
 def control_files(files: Files, model: str | None = None, among: Sequence[str] | None = None) -> list[ControlFile]:
@@ -70,7 +65,16 @@ def control_files(files: Files, model: str | None = None, among: Sequence[str] |
         )
         advice = ". A zip must be uploaded on its own" if any(map(is_zip, among)) else ""
         raise InputError(f"expected a control file of {kinds}, found none among {listed(among)}{advice}")
-    return sorted(found, key=lambda control: (looks_like_backup(control.name), control.name))
+    return sorted(found, key=lambda control: (_is_spare(files, control.name), control.name))
+
+
+def is_archived_input(files: Files, name: str) -> bool:
+    """Whether a file is an earlier run's copy of its input."""
+    return any(name[: found.start()] + MANIFEST in files for found in re.finditer(f"(?:^|(?<=/)){INPUTS}", name))
+
+
+def _is_spare(files: Files, name: str) -> bool:
+    return looks_like_backup(name) or is_archived_input(files, name)
 
 
 def load(files: Files, model: str | None = None, overrides: Mapping[str, Any] | None = None) -> Assessment:
@@ -83,15 +87,11 @@ def load(files: Files, model: str | None = None, overrides: Mapping[str, Any] | 
                 return load_control(files, control, overrides)
         expected = listed((control.name for control in candidates), last="or")
         raise InputError(f"expected {expected}, found {printable(str(wanted))!r}", setting="control_file")
-    current = [control for control in candidates if not looks_like_backup(control.name)] or candidates
+    current = [control for control in candidates if not _is_spare(files, control.name)] or candidates
     if len(current) > 1:
         names = listed((control.name for control in current), most=20, last="or")
         raise InputError(f"there are several control files; choose one of {names}", setting="control_file")
-    assessment = load_control(files, current[0], overrides)
-    if backups := [control.name for control in candidates if control != current[0]]:
-        note = Note(kind="information", text=f"{current[0].name} was run. Passed over as backups: {listed(backups)}.")
-        return replace(assessment, problem=replace(assessment.problem, notes=[*assessment.problem.notes, note]))
-    return assessment
+    return load_control(files, current[0], overrides)
 
 
 def load_control(files: Files, control: ControlFile, overrides: Mapping[str, Any] | None = None) -> Assessment:
@@ -100,10 +100,23 @@ def load_control(files: Files, control: ControlFile, overrides: Mapping[str, Any
     settings = merge(from_files, {key: value for key, value in (overrides or {}).items() if key != "control_file"})
     try:
         config = _validate(model.config_type, settings)
-        notes: list[Note] = [*reading.notes, *model.check(reading.data, config)]
+        changed = changes(_as_json(model.config_type, from_files), config.model_dump(mode="json")) if overrides else {}
+        notes = [
+            *reading.notes,
+            *check_overrides(config, changed, changes(from_files, settings)),
+            *model.check(reading.data, config),
+        ]
     except InputError as error:
         raise _located(error, reading, changes(from_files, settings)) from None
-    return Assessment(files, model, control.format, reading, Problem(reading.data, config, notes))
+    return Assessment(files, model, control.format, reading, Problem(reading.data, config, notes), changed)
+
+
+def _as_json(config_type: type[ModelConfig], settings: dict[str, Any]) -> dict[str, Any]:
+    """With the defaults filled in, unless the settings are valid only once overridden."""
+    try:
+        return config_type.model_validate(settings).model_dump(mode="json")
+    except ValidationError:
+        return settings
 
 
 def _validate(config_type: type[ModelConfig], settings: dict[str, Any]) -> ModelConfig:
@@ -114,6 +127,8 @@ def _validate(config_type: type[ModelConfig], settings: dict[str, Any]) -> Model
         path = printable(".".join(map(str, first["loc"])))
         if first["type"] == "extra_forbidden":
             raise InputError("there is no such setting", setting=path) from None
+        if first["type"] == "missing":
+            raise InputError("expected a value, found none", setting=path) from None
         cause = first["msg"].replace("Input should be", "expected").removeprefix("Value error, ")
         raise InputError(f"{cause}, found {printable(repr(first['input']), 60)}", setting=path) from None
 
@@ -132,4 +147,6 @@ def _located(error: InputError, reading: Reading[Any], overridden: dict[str, Any
     cause = (
         error.cause if error.setting == path else f"{error.setting.replace('_', ' ').replace('.', ', ')}: {error.cause}"
     )
+    if reading.origins[path].file.endswith(".json"):  # a line may hold several settings, which go by these very names
+        cause = f"{error.setting}: {error.cause}"
     return InputError(cause, *reading.origins[path], setting=error.setting)

@@ -7,9 +7,10 @@ from typing import Any
 
 from otolith.contract import Files
 from otolith.errors import InputError
-from otolith.formats.datasets import MEGABYTE, Folder, gather, is_zip, read_file, unzip
+from otolith.execution import LEGACY
+from otolith.formats.datasets import MEGABYTE, Folder, gather, is_zip, names_in, read_file, unzip
 from otolith.limits import Limit
-from otolith.loading import Assessment, control_files, load
+from otolith.loading import Assessment, control_files, is_archived_input, load
 from otolith.overrides import merge
 from otolith.registry import follow_up_named
 from otolith.report.archive import (
@@ -70,16 +71,31 @@ def _following_archive(path: Path, source: Source, model: str) -> Source:
     return following(source.model or "", model, stored, source.config, source.files)
 
 
+def _has_own_control(files: Files) -> bool:
+    """Results that were written among the user's files do not make those an archive, whose inputs might be stale."""
+    try:
+        return bool(control_files(files, among=[name for name in files if not _is_output(files, name)]))
+    except InputError:
+        return False
+
+
+def _is_output(files: Files, name: str) -> bool:
+    return is_archived_input(files, name) or name.rpartition("/")[2] in (MANIFEST, RESULT) or LEGACY in name
+
+
 def from_uploads(uploads: Iterable[tuple[str, bytes]]) -> Source:
     named = list(uploads)
     if len(named) == 1 and is_zip(named[0][0]):
         found = dict(unzip(*named[0], within=MANIFEST))
-        if "" in found and (manifest := read_manifest(found[""])):
+        manifest = read_manifest(found[""]) if "" in found else None
+        if manifest and all(
+            name in (MANIFEST, *manifest.outputs) or name.startswith(INPUTS) for name in names_in(named[0][1])
+        ):
             return _archived(manifest, unzip(*named[0], within=INPUTS))
     files = gather(named)
     for name in sorted((name for name in files if name.rpartition("/")[2] == MANIFEST), key=len)[:1]:
         root = name.removesuffix(MANIFEST)
-        if all(each.startswith(root) for each in files) and (manifest := read_manifest(files[name])):
+        if not _has_own_control(files) and (manifest := read_manifest(files[name])):
             inside = [each for each in files if each.startswith(root + INPUTS)]
             return _archived(manifest, ((each.removeprefix(root + INPUTS), files[each]) for each in inside))
     return Source(files)
@@ -95,7 +111,8 @@ def from_path(path: Path, model: str | None = None) -> Source:
 def _at_path(path: Path, model: str | None) -> Source:
     """For a control file, the dataset is that file and those that it names, in or below its folder."""
     if path.is_dir():
-        if (path / MANIFEST).is_file() and (manifest := read_manifest(read_file(path / MANIFEST))):
+        beside = Folder(path, depth=1, skips=_holds_a_run)
+        if MANIFEST in beside and not _has_own_control(beside) and (manifest := read_manifest(beside[MANIFEST])):
             return _archived(manifest, Folder(path / INPUTS).items())
         return Source(gather(Folder(path, skips=_holds_a_run).items(), unpack=False))
     if not path.is_file():

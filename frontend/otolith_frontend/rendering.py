@@ -9,18 +9,20 @@ from otolith.overrides import leaves
 from otolith.registry import MODELS
 from otolith.report import page
 from otolith.report.archive import own_version
+from otolith.words import capitalised
+from otolith_backend.access import Caller
 
 HERE = Path(__file__).parent
 STATIC_FILES = {path.name: path for folder in (page.STATIC, HERE / "static") for path in folder.iterdir()}
 STATIC_FILES["plotly.min.js"] = page.plotly_script()
 
 
+def _on_one_line(value: object) -> str:
+    return str(value).lower() if isinstance(value, bool) else " / ".join(str(value).splitlines())
+
+
 def _in_words(changes: dict[str, Any]) -> list[str]:
-    return [
-        f"{path} = {str(value).lower() if isinstance(value, bool) else value}"
-        for path, value in leaves(changes)
-        if path != "title"
-    ]
+    return [f"{path} = {_on_one_line(value)}" for path, value in leaves(changes) if path != "title"]
 
 
 def _file_size(size: int) -> str:
@@ -29,8 +31,8 @@ def _file_size(size: int) -> str:
 
 _templates = page.environment(HERE / "templates")
 _templates.globals |= {"version": own_version(), "models": MODELS}
-_templates.filters |= {"in_words": _in_words, "file_size": _file_size}
+_templates.filters |= {"in_words": _in_words, "file_size": _file_size, "capitalised": capitalised}
 
 
-def render(template: str, status: int = 200, **context: Any) -> HTMLResponse:
-    return HTMLResponse(_templates.get_template(template).render(context), status, {"Cache-Control": "no-store"})
+def render(template: str, caller: Caller | None, status: int = 200, **context: Any) -> HTMLResponse:
+    return HTMLResponse(_templates.get_template(template).render(context, caller=caller), status)

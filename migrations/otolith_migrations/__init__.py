@@ -19,6 +19,6 @@ def upgrade(connection: Connection, revision: str = "head") -> None:
     config.set_main_option("script_location", str(Path(__file__).parent).replace("%", "%%"))
     current = MigrationContext.configure(connection).get_current_revision()
     known = [script.revision for script in ScriptDirectory.from_config(config).walk_revisions()]
-    if current is not None and current not in known:
-        raise UnknownSchemaError(f"its schema is {current}, and this Otolith knows up to {known[0]}: upgrade Otolith")
+    for schema in {current, revision} - {None, "head", *known}:
+        raise UnknownSchemaError(f"its schema is {schema}, and this Otolith knows up to {known[0]}: upgrade Otolith")
     command.upgrade(config, revision)

@@ -1,6 +1,7 @@
 """The commands and the Python API."""
 
 import json
+import shutil
 import zipfile
 
 import pytest
@@ -64,6 +65,18 @@ def test_output_inside_the_folder_is_replaced_and_never_read_as_input(folder):
     assert sorted(json.loads((folder / "out/manifest.json").read_text())["inputs"]) == sorted(albacore())
 
 
+def test_results_written_among_the_inputs_do_not_hide_later_edits(folder, tmp_path):
+    before = package.run(folder / "albacore.ctl", config=QUICK)
+    before.save(folder)
+    write_files(folder, edited := albacore(par=("0.3 1 0", "0.2 1 0")))
+    for path in (folder, shutil.make_archive(tmp_path / "folder", "zip", folder)):
+        assert (
+            package.run(path, config=QUICK).result.objective
+            == solve(edited, **QUICK).objective
+            != before.result.objective
+        )
+
+
 def test_a_link_out_of_the_folder_is_not_followed(folder, tmp_path):
     (folder / "albacore.dat").rename(tmp_path / "outside.dat")
     (folder / "albacore.dat").symlink_to(tmp_path / "outside.dat")
@@ -96,15 +109,6 @@ def test_bad_input_exits_with_its_line_and_writes_nothing(folder, tmp_path):
 def test_a_fit_that_does_not_converge_is_written_but_exits_with_3(folder, tmp_path):
     finished = otolith("run", folder, "--out", tmp_path / "out", "--set", "search.max_iterations=2")
     assert (finished.returncode, result_in(tmp_path / "out")["convergence"]["status"]) == (3, "not_converged")
-
-
-@pytest.mark.parametrize(
-    ("options", "environment", "message"),
-    [(["--host", "0.0.0.0"], {}, "loopback only"), ([], {"OTOLITH_AUTH": "required"}, "has no accounts")],
-)
-def test_serving_without_accounts_stays_on_this_machine(tmp_path, options, environment, message):
-    refusal = otolith("serve", "--port", 0, "--data-dir", tmp_path, *options, environment=environment)
-    assert (refusal.returncode, message in refusal.stderr) == (1, True)
 
 
 def test_the_limits_can_be_set(tmp_path):

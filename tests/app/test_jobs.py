@@ -1,18 +1,11 @@
 """Runs under cancellation, crashes and restarts, with real processes."""
 
-import os
 import signal
-import sqlite3
-from contextlib import closing
 
 import psutil
 import pytest
-from alembic.autogenerate import compare_metadata
-from alembic.runtime.migration import MigrationContext
 
-from otolith_backend.store.database import Database
-from otolith_backend.store.tables import Base
-from support.server import Server, otolith, wait_for
+from support.server import Server, compute_processes, is_gone, wait_for
 from support.vpa import QUICK, albacore, solve
 
 BOOTSTRAP = {"bootstrap": {"replicates": 800}, **QUICK}
@@ -30,17 +23,8 @@ def own_server(tmp_path):
         yield running
 
 
-def compute_processes(server):
-    children = psutil.Process(server.process.pid).children(recursive=True)
-    alive = [child for child in children if child.status() != psutil.STATUS_ZOMBIE]
-    return [child for child in alive if "spawn_main" in " ".join(child.cmdline()) and child.nice() == os.nice(0)]
-
-
-def is_gone(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
+def family(server):
+    return psutil.Process(server.process.pid)
 
 
 def start_bootstrap(server):
@@ -62,35 +46,23 @@ def test_a_long_bootstrap_does_not_hold_up_a_single_fit(server):
     assert server.http.post(f"/api/v1/runs/{long}/cancel").json()["status"] == "cancelled"
 
 
-def test_cancelling_stops_the_computation_and_the_worker_goes_on(own_server):
-    dataset = own_server.dataset(albacore())
-    own_server.wait_until_ready()
-    run_id, computing = own_server.start(dataset, config=ENDLESS), compute_processes(own_server)
-    wait_for(lambda: own_server.run(run_id)["status"] == "running")
-    own_server.http.post(f"/api/v1/runs/{run_id}/cancel")
-    wait_for(lambda: any(map(is_gone, computing)))
-    finished = own_server.start(dataset, config=QUICK)
-    assert own_server.result(finished)["convergence"]["status"] == "converged"
-    assert own_server.run(run_id)["status"] == "cancelled"
-    assert own_server.http.post(f"/api/v1/runs/{finished}/cancel").status_code == 409
-
-
-def test_a_run_survives_the_death_of_its_compute_processes_and_then_of_its_worker(own_server, undisturbed):
-    run_id = start_bootstrap(own_server)
-    for process in compute_processes(own_server):
-        process.kill()
-    assert own_server.result(run_id) == undisturbed
-    run_id, orphans = start_bootstrap(own_server), compute_processes(own_server)
-    psutil.Process(own_server.process.pid).children()[0].kill()
-    assert own_server.result(run_id) == undisturbed
-    assert all(map(is_gone, orphans))
+def test_cancelling_stops_the_computation_and_the_worker_goes_on(server):
+    dataset = server.dataset(albacore())
+    run_id, computing = server.start(dataset, config=ENDLESS), compute_processes(family(server))
+    wait_for(lambda: server.run(run_id)["status"] == "running")
+    server.http.post(f"/api/v1/runs/{run_id}/cancel")
+    wait_for(lambda: any(map(is_gone, computing)), 20)
+    finished = server.start(dataset, config=QUICK)
+    assert server.result(finished)["convergence"]["status"] == "converged"
+    assert server.run(run_id)["status"] == "cancelled"
+    assert server.http.post(f"/api/v1/runs/{finished}/cancel").status_code == 409
 
 
 def test_a_job_that_always_crashes_fails_with_the_reason(own_server):
     run_id = own_server.start(own_server.dataset(albacore()), config=ENDLESS)
 
     def crash_until_it_fails():
-        for process in compute_processes(own_server) if own_server.run(run_id)["status"] == "running" else ():
+        for process in compute_processes(family(own_server)) if own_server.run(run_id)["status"] == "running" else ():
             process.kill()
         return own_server.run(run_id)["error"]
 
@@ -99,23 +71,22 @@ def test_a_job_that_always_crashes_fails_with_the_reason(own_server):
 
 def test_a_run_resumes_after_the_server_is_killed(own_server, undisturbed):
     run_id = start_bootstrap(own_server)
-    family = psutil.Process(own_server.process.pid).children(recursive=True)
+    children = family(own_server).children(recursive=True)
     own_server.process.send_signal(signal.SIGKILL)
-    wait_for(lambda: all(map(is_gone, family)))
+    wait_for(lambda: all(map(is_gone, children)))
     with Server(own_server.data_dir) as again:
         assert again.result(run_id) == undisturbed
 
 
-def test_the_migrations_make_the_tables_that_the_code_expects(tmp_path):
-    database = Database(f"sqlite:///{tmp_path}/otolith.db")
-    database.migrate()
-    with database.engine.connect() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), Base.metadata) == []
-
-
-def test_a_newer_database_is_refused(tmp_path):
-    Database(f"sqlite:///{tmp_path}/otolith.db").migrate()
-    with closing(sqlite3.connect(tmp_path / "otolith.db")) as connection, connection:
-        connection.execute("UPDATE alembic_version SET version_num = '9999'")
-    refusal = otolith("serve", "--port", 0, "--data-dir", tmp_path)
-    assert (refusal.returncode, "upgrade Otolith" in refusal.stderr) == (1, True)
+def test_a_run_over_the_limit_on_time_or_memory_fails_and_so_does_one_too_many(tmp_path):
+    limits = {"OTOLITH_MAX_RUN_SECONDS": "1", "OTOLITH_MAX_QUEUED_RUNS": "1"}
+    with Server(tmp_path, "--jobs", "1", environment=limits) as limited:
+        dataset = limited.dataset(albacore())
+        one_long_batch = limited.start(dataset, config=ENDLESS)
+        refusal = limited.submit(dataset)
+        assert (refusal.status_code, "OTOLITH_MAX_QUEUED_RUNS" in refusal.json()["detail"]) == (429, True)
+        assert "limit of 1 s of computing" in limited.finished(one_long_batch)["error"]
+        many_short_ones = limited.start(dataset, config={"bootstrap": {"replicates": 20_000}})
+        assert "limit of 1 s of computing" in limited.finished(many_short_ones)["error"]
+    with Server(tmp_path, "--jobs", "1", environment={"OTOLITH_MAX_JOB_MEMORY_MB": "50"}) as limited:
+        assert "limit of 50 MB of memory" in limited.finished(limited.start(dataset, config=ENDLESS))["error"]

@@ -82,6 +82,12 @@ def test_each_control_file_takes_the_data_beside_it():
         load(files)
 
 
+def test_a_file_taken_from_another_folder_gets_a_warning():
+    files = albacore()
+    files["old/albacore.par"] = files.pop("albacore.par")
+    assert "so old/albacore.par is used" in notes_of(load(files).problem, "warning")
+
+
 def test_two_files_that_a_name_could_mean_are_not_guessed_between():
     files = albacore()
     files |= {"x/albacore.dat": files.pop("albacore.dat"), "y/albacore.dat": b"other"}
@@ -100,7 +106,6 @@ def test_control_files_are_found_by_content_in_an_untidy_folder():
     files["RUN7.TXT.bak"] = files["RUN7.TXT"].replace(b"3 0.4 2 7", b"0 0.4 2 7")
     assert [each.name for each in control_files(files)] == ["RUN7.TXT", "RUN7.TXT.bak"]
     assert understood(files) == understood(albacore())
-    assert "RUN7.TXT.bak" in notes_of(load(files).problem, "information")
 
 
 def test_old_outputs_are_not_taken_for_control_files():

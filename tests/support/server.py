@@ -1,19 +1,23 @@
 """The real `otolith` command, and a server started with it on loopback."""
 
+import contextlib
 import os
 import subprocess
 import sys
 import time
 
 import httpx
+import psutil
+
+from otolith_worker.compute import COMPUTE_NICENESS
 
 OTOLITH = (sys.executable, "-m", "otolith_backend.commands")
 UNFINISHED = ("queued", "running")
 
 
-def otolith(*arguments, program=OTOLITH, environment=None, cwd=None):
+def otolith(*arguments, program=OTOLITH, environment=None, **options):
     command, variables = [*program, *map(str, arguments)], os.environ | (environment or {})
-    return subprocess.run(command, capture_output=True, text=True, timeout=600, env=variables, cwd=cwd)
+    return subprocess.run(command, capture_output=True, text=True, timeout=600, env=variables, **options)
 
 
 def wait_for(condition, seconds=400):
@@ -25,26 +29,29 @@ def wait_for(condition, seconds=400):
     return value
 
 
-class Server:
-    def __init__(self, data_dir, *options, program=OTOLITH, environment=None):
-        command = [*program, "serve", "--port", "0", "--data-dir", str(data_dir), "--jobs", "2", *options]
-        variables = os.environ | (environment or {})
-        self.data_dir = data_dir
-        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=variables, cwd=data_dir)
-        self.url = self.process.stdout.readline().split()[-1]
-        self.http = httpx.Client(base_url=self.url, timeout=120, trust_env=False)
+def compute_processes(parent):
+    """The processes below a psutil one that compute batches."""
+    found = []
+    for child in parent.children(recursive=True):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            is_compute = "spawn_main" in " ".join(child.cmdline()) and child.nice() == min(
+                os.nice(0) + COMPUTE_NICENESS, 19
+            )
+            found += [child] * is_compute
+    return found
 
-    def __enter__(self):
-        return self
 
-    def __exit__(self, *_):
-        self.http.close()
-        self.process.terminate()
-        self.process.wait(60)
-        self.process.stdout.close()
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
-    def wait_until_ready(self):
-        wait_for(lambda: self.http.get("/healthz").json()["kernels"] == "ready")
+
+class Client:
+    def __init__(self, url, token=None):
+        self.url, headers = url, {"Authorization": f"Bearer {token}"} if token else {}
+        self.http = httpx.Client(base_url=url, timeout=120, trust_env=False, headers=headers)
 
     def upload(self, files):
         return self.http.post("/api/v1/datasets", files=[("files", item) for item in files.items()])
@@ -73,3 +80,26 @@ class Server:
         run = self.finished(run_id)
         assert run["status"] == "succeeded", run["error"]
         return self.http.get(f"/api/v1/runs/{run_id}/result").json()
+
+
+class Server(Client):
+    """`otolith serve`, and a client of it."""
+
+    def __init__(self, data_dir, *options, program=OTOLITH, environment=None):
+        command = [*program, "serve", "--port", "0", "--data-dir", str(data_dir), "--jobs", "2", *options]
+        variables = os.environ | (environment or {})
+        self.data_dir = data_dir
+        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=variables, cwd=data_dir)
+        super().__init__(self.process.stdout.readline().split()[-1])
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.http.close()
+        self.process.terminate()
+        self.process.wait(60)
+        self.process.stdout.close()
+
+    def wait_until_ready(self):
+        wait_for(lambda: self.http.get("/healthz").json()["kernels"] == "ready")

@@ -51,6 +51,7 @@ def test_a_peel_without_data_does_not_fail_the_run():
     result = solve(albacore(), indices={"2": {"used": False}}, retrospective={"peels": 19}, search={"starts": 1})
     last = result.diagnostics.retrospective.peels[-1]
     assert (last.fit, last.left_out) == (None, "could not be fitted: no observation is left")
+    assert "has only 1 data points for" in result.diagnostics.retrospective.peels[-2].left_out
     assert report(result).sections
 
 

@@ -72,6 +72,8 @@ def test_a_parameter_that_nothing_uses_is_not_estimated_and_says_so():
         ({"mixing": "overlap"}, "Setting mixing: overlap does not suit 1 zone"),
         ({"catchability": "searched"}, "a row for each index and year"),
         ({"tags": {}}, "this dataset has no tags"),
+        ({"parameters": {"natural_mortality": {"start": True}}}, "expected a number, found true or false"),
+        ({"parameters": {"terminal.2": {"start": 5e5, "upper": 1e8}}}, "must be an F, at most 50"),
         ({"terminal": "n"}, "Survivors of age 2"),
         ({"stock_recruit_penalty": {"distribution": "lognormal", "first_year": 2005}}, "needs two years or more"),
         ({"bootstrap": {"replicates": 100_001}}, "over the limit of 100,000 replicates"),
@@ -83,6 +85,35 @@ def test_a_setting_that_cannot_work_is_refused_by_name(config, message):
     with pytest.raises(InputError) as refusal:
         load(albacore(), "vpa", config)
     assert message in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("config", "warning"),
+    [
+        (
+            {"parameters": {"variance.2": {"start": 0.9}}},
+            "Without effect while method is linked: parameters.variance.2.start",
+        ),
+        ({"recruitment_penalty": {"sigma": 0.2}}, "Without effect while years is 0: recruitment_penalty.sigma"),
+        ({"recruitment_penalty": {"years": 1}}, "no effect over one year"),
+        ({"vulnerability_penalty": {"years": 30}}, "asks for 30 years, and covers all 25"),
+        ({"indices": {"2": {"vulnerability": "fixed"}}}, "though they look like catches"),
+        (
+            {
+                "stock_recruit_penalty": {"distribution": "lognormal"},
+                "parameters": {"stock_recruit.asymptote": {"start": 1}},
+            },
+            "sigmas from the stock-recruit curve",
+        ),
+        ({"bootstrap": {"replicates": 1}}, "from 1 replicate mean little"),
+    ],
+)
+def test_a_setting_that_is_likely_a_slip_gets_a_warning(config, warning):
+    assert warning in notes_of(solve(albacore(), **config, **QUICK), "warning")
+
+
+def test_the_example_and_its_own_whole_config_get_no_warning():
+    assert notes_of(solve(albacore(), **load(albacore()).config), "warning") == ""
 
 
 def test_transfer_is_ignored_with_one_stock():

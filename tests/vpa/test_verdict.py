@@ -51,6 +51,9 @@ def test_a_parameter_on_a_bound_is_named_and_has_no_cv():
     assert result.convergence.on_bound == ["Last-year F at age 2"]
     assert (result.parameters[1].value, result.parameters[1].cv) == (pytest.approx(0.5), None)
     assert result.parameters[2].cv > 0
+    # The last recruitment follows that bound, and must not look exact.
+    assert np.isnan(result.log_se.recruitment[0, -1])
+    assert result.log_se.ssb[0, -1] > 0.05
 
 
 def test_a_rival_minimum_is_reported_with_its_ssb():

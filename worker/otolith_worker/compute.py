@@ -17,6 +17,7 @@ from otolith.report.blocks import Verdict
 from otolith.warming import warm
 
 log = logging.getLogger(__name__)
+COMPUTE_NICENESS, COMPILE_NICENESS = 5, 15
 
 
 class Job(NamedTuple):
@@ -39,11 +40,17 @@ class Failed(NamedTuple):
     reason: str
 
 
+class Ready:
+    """Sent when the process has started, and again for each job once its model's kernels are loaded."""
+
+
 # A batch's output is bytes.
 Answer = bytes | Finished | Failed
 
 
-def _die_with_parent() -> None:
+def _become_child(niceness: int) -> None:
+    """Die with the parent, and give way to a web server on the same machine."""
+
     def wait() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()
@@ -51,34 +58,35 @@ def _die_with_parent() -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the worker's to handle
     threading.Thread(target=wait, daemon=True).start()
+    if hasattr(os, "nice"):
+        os.nice(niceness)
 
 
 def compile_all() -> None:
     """Fill the cache for every model, at low priority."""
-    _die_with_parent()
-    if hasattr(os, "nice"):
-        os.nice(10)
+    _become_child(COMPILE_NICENESS)
     for model in list(MODELS)[1:]:
         warm(model)
 
 
 def serve_jobs(pipe: Connection) -> None:
     """Warm the first model, say so, then answer jobs until the pipe closes."""
-    _die_with_parent()
+    _become_child(COMPUTE_NICENESS)
     warm(next(iter(MODELS)))
-    pipe.send(None)
+    pipe.send(Ready())
     loaded: dict[str, Assessment] = {}
     while True:
         try:
             job = pipe.recv()
         except EOFError:
             return
-        pipe.send(_answer(job, loaded))
+        pipe.send(_answer(job, loaded, pipe))
 
 
-def _answer(job: Job, loaded: dict[str, Assessment]) -> Answer:
+def _answer(job: Job, loaded: dict[str, Assessment], pipe: Connection) -> Answer:
     try:
         warm(job.model)
+        pipe.send(Ready())
         if job.run_id not in loaded:
             loaded.clear()
             loaded[job.run_id] = load(job.files, job.model, job.config)

@@ -2,8 +2,9 @@
 
 import logging
 import queue
+import threading
 
-from otolith_backend.store import batches, workers
+from otolith_backend.store import batches, turns, workers
 from otolith_backend.store.tables import new_id
 from otolith_worker.work import Workshop
 
@@ -37,9 +38,9 @@ def _one_round(workshop: Workshop, worker_id: str) -> None:
         batches.put_back_stale(
             session, after_seconds=settings.stale_after_seconds, most_attempts=settings.most_attempts
         )
-        waiting = batches.run_with_ready_batch(session)
-    if waiting and has_idle:
-        workshop.services.broker.announce(waiting.id)
+        waiting = turns.runs_with_work(session)
+    if waiting and has_idle:  # its message was lost, or the broker is away
+        threading.Thread(target=workshop.work, args=(waiting[0],), daemon=True).start()
 
 
 def _tend_idle_processes(workshop: Workshop) -> bool:

@@ -1,6 +1,5 @@
 """Start a Celery worker."""
 
-import logging
 import os
 import signal
 import sys
@@ -25,7 +24,7 @@ def _stop_when_input_closes() -> None:
 
 def run_worker(settings: Settings, *, stop_with_parent: bool = False) -> None:
     """On SIGTERM or Ctrl+C it puts its batches back for another worker, and stops."""
-    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
+    settings.start_logging()
     services = Services.start(settings)
     workshop, celery = Workshop(services), services.broker.celery
     SPAWN.Process(target=compile_all, name="otolith-compile", daemon=True).start()

@@ -1,9 +1,12 @@
 """A compute process as its worker sees it: kept warm between jobs, and killed to cancel one."""
 
 import multiprocessing
+import time
 from collections.abc import Callable
 
-from otolith_worker.compute import Answer, Job, serve_jobs
+import psutil
+
+from otolith_worker.compute import Answer, Failed, Job, Ready, serve_jobs
 
 HEARTBEAT_SECONDS = 0.5
 SPAWN = multiprocessing.get_context("spawn")
@@ -17,6 +20,7 @@ class ComputeProcess:
     """For one thread at a time."""
 
     def __init__(self) -> None:
+        self.seconds = 0.0  # that the present or the last job has computed for, loading kernels aside
         self._start()
 
     def _start(self) -> None:
@@ -30,11 +34,19 @@ class ComputeProcess:
         self._process.kill()
         self._process.join()
 
+    @property
+    def megabytes(self) -> float:
+        """The memory that it holds."""
+        try:
+            return float(psutil.Process(self._process.pid).memory_info().rss / 1e6)
+        except psutil.Error:
+            return 0.0
+
     def refresh(self) -> bool:
         """Notice if it has loaded its kernels, and replace it if it has died. True if it is warm."""
         try:
             if not self.warm and self._pipe.poll():
-                self.warm = self._pipe.recv() is None
+                self.warm = isinstance(self._pipe.recv(), Ready)
         except (EOFError, OSError):
             self._kill()
         if not self._process.is_alive():
@@ -42,28 +54,28 @@ class ComputeProcess:
             self._start()
         return self.warm
 
-    def run(self, job: Job, still_wanted: Callable[[], bool]) -> Answer | None:
-        """`still_wanted` is the heartbeat. Once it says no, the job is abandoned and None is returned."""
+    def run(self, job: Job, check: Callable[[], Failed | bool]) -> Answer | None:
+        """`check` is the heartbeat. Unless it says True the job is dropped, and its failure or None is the answer."""
+        self.refresh()
+        self.seconds, started, sent = 0.0, None, False
         try:
-            if not self.refresh() and not self._await_message(still_wanted):
-                return None
-            if not self.warm:
-                self.warm = self._pipe.recv() is None
-            self._pipe.send(job)
-            if self._await_message(still_wanted):
-                answer: Answer = self._pipe.recv()
-                return answer
+            while True:
+                if self.warm and not sent:
+                    self._pipe.send(job)
+                    sent = True
+                message = self._pipe.recv() if self._pipe.poll(HEARTBEAT_SECONDS) else None
+                self.seconds = time.monotonic() - started if started else 0.0
+                if isinstance(message, Ready):
+                    self.warm, started = True, time.monotonic() if sent else None
+                elif message is not None:
+                    answer: Answer = message
+                    return answer
+                elif (verdict := check()) is not True:
+                    self._kill()
+                    return verdict or None
         except (EOFError, OSError) as error:
             self._process.join(1.0)
             self._kill()
             code = self._process.exitcode or 0
             how = "was killed, perhaps for want of memory" if code == -9 else f"crashed (exit code {code})"
             raise ProcessDiedError(f"the compute process {how}") from error
-        self._kill()
-        return None
-
-    def _await_message(self, still_wanted: Callable[[], bool]) -> bool:
-        while not self._pipe.poll(HEARTBEAT_SECONDS):
-            if not still_wanted():
-                return False
-        return True

@@ -9,10 +9,11 @@ from otolith.errors import InputError
 from otolith.examples import EXAMPLES, example_named
 from otolith.registry import MODELS
 from otolith.sources import Source
+from otolith_backend.authentication import CallerDep
 from otolith_backend.datasets import service as datasets
 from otolith_backend.datasets.schemas import DatasetOut
 from otolith_backend.dependencies import ServicesDep
-from otolith_backend.store.database import NotFoundError
+from otolith_backend.refusals import NotFoundError
 
 router = APIRouter(tags=["catalogue"])
 
@@ -51,10 +52,16 @@ def list_examples() -> list[ExampleOut]:
 
 
 @router.post("/examples/{name}/dataset", status_code=201)
-def open_example(name: str, services: ServicesDep) -> DatasetOut:
+def open_example(name: str, services: ServicesDep, caller: CallerDep, group_id: str | None = None) -> DatasetOut:
     """Make a dataset of an example's files."""
     try:
         example = example_named(name)
     except InputError as error:
         raise NotFoundError(str(error)) from None
-    return datasets.create(services.database, source=Source(example.files), name=example.title)
+    return datasets.create(
+        services.database,
+        caller,
+        group_id=caller.group_for_new_work(group_id),
+        source=Source(example.files),
+        name=example.title,
+    )

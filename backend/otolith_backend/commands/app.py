@@ -5,7 +5,8 @@ import sys
 import typer
 
 from otolith.errors import InputError, ModelError
-from otolith_backend.commands import local, serving
+from otolith_backend.commands import administration, local, serving
+from otolith_backend.refusals import RefusalError
 
 app = typer.Typer(
     help="A fisheries stock-assessment workbench.",
@@ -13,14 +14,14 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (serving.serve, serving.worker, local.run, local.inspect, local.example):
+for command in (serving.serve, serving.worker, local.run, local.inspect, local.example, *administration.COMMANDS):
     app.command()(command)
 
 
 def run_command() -> None:
     try:
         app(prog_name="otolith")
-    except (InputError, ModelError) as error:
+    except (InputError, ModelError, RefusalError) as error:
         advice = " (--control NAME)" if isinstance(error, InputError) and error.setting == "control_file" else ""
         sys.exit(f"Error: {error}{advice}")
     except OSError as error:

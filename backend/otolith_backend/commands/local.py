@@ -67,7 +67,7 @@ def run(
     finished.save(out)
     report = assessment.model.report(finished.result)
     printing.print_answer(report)
-    typer.echo(f"Written to {out}")
+    typer.echo(f"Run from {assessment.problem.config.control_file}, and written to {out}")
     if report.verdict.tone == "bad":
         raise typer.Exit(NOT_CONVERGED)
 

@@ -13,19 +13,27 @@ from collections.abc import Iterator
 import uvicorn
 
 from otolith.errors import InputError
+from otolith_backend.accounts import service as accounts
 from otolith_backend.app import create_app
 from otolith_backend.dependencies import Services
 from otolith_backend.settings import Settings
-from otolith_frontend.pages import error_page, router
+from otolith_frontend.site import error_page, router
 
 log = logging.getLogger(__name__)
 STOP_SECONDS = 15
 
 
 def run_server(settings: Settings, host: str, port: int, *, with_worker: bool) -> None:
-    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
+    settings.start_logging()
     listener, services = _listen(host, port), Services.start(settings)
-    server = uvicorn.Server(uvicorn.Config(create_app(services, router, error_page), log_config=None, access_log=False))
+    server = uvicorn.Server(
+        uvicorn.Config(
+            create_app(services, router, error_page),
+            log_config=None,
+            access_log=False,
+            timeout_graceful_shutdown=STOP_SECONDS,
+        )
+    )
     # Uvicorn raises the signal again once it has stopped. As an exit, it lets the worker be stopped too.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     with (
@@ -37,6 +45,9 @@ def run_server(settings: Settings, host: str, port: int, *, with_worker: bool) -
             f"Otolith is at {address}\nIts data are in {services.database.engine.url}\nPress Ctrl+C to stop.",
             flush=True,
         )
+        with services.database.read() as session:
+            if settings.auth == "required" and not accounts.has_admin(session):
+                log.warning("Accounts are required, and there is none yet. Make the first: otolith create-admin NAME")
         server.run([listener])
 
 

@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-from otolith.errors import InputError
 from otolith_backend.settings import read_settings
 
 DataDir = Annotated[Path | None, typer.Option(help="Where the SQLite database and broker are kept.")]
@@ -15,7 +14,9 @@ Jobs = Annotated[
 
 
 def serve(
-    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    host: Annotated[
+        str, typer.Option(help="The address to listen on. Any but loopback turns accounts on.")
+    ] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535, help="The port to listen on; 0 takes any free one.")] = 8000,
     data_dir: DataDir = None,
     jobs: Jobs = None,
@@ -25,11 +26,7 @@ def serve(
     from otolith_backend.commands.server import run_server
     from otolith_backend.guards import is_loopback
 
-    settings = read_settings(data_dir=data_dir, jobs=jobs)
-    if settings.auth == "required":
-        raise InputError("OTOLITH_AUTH=required is not available: this version has no accounts")
-    if not is_loopback(host):
-        raise InputError(f"without accounts the server listens on loopback only, not on {host!r}")
+    settings = read_settings(data_dir=data_dir, jobs=jobs, auth=None if is_loopback(host) else "required")
     run_server(settings, host, port, with_worker=with_worker)
 
 

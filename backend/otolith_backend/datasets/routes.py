@@ -9,11 +9,13 @@ from otolith.errors import InputError
 from otolith.formats.text import printable
 from otolith.limits import Limit
 from otolith.sources import from_uploads
+from otolith_backend.authentication import CallerDep
 from otolith_backend.datasets import service
-from otolith_backend.datasets.schemas import DatasetBrief, DatasetOut, SettingsOut
+from otolith_backend.datasets.schemas import DatasetBrief, DatasetChange, DatasetOut, SettingsOut
 from otolith_backend.dependencies import Page, PagingDep, ServicesDep
 from otolith_backend.downloads import download
-from otolith_backend.store.database import NotFoundError
+from otolith_backend.refusals import NotFoundError
+from otolith_backend.store.tables import Dataset, Role
 
 router = APIRouter(prefix="/datasets", tags=["datasets"])
 
@@ -53,40 +55,65 @@ async def _read_upload(request: Request) -> tuple[list[tuple[str, bytes]], str |
     status_code=201,
     openapi_extra={"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": _UPLOAD}}}},
 )
-async def upload_dataset(request: Request, services: ServicesDep) -> DatasetOut:
-    """Upload the files of an assessment, one zip of them, or a run's archive."""
+async def upload_dataset(
+    request: Request, services: ServicesDep, caller: CallerDep, group_id: str | None = None
+) -> DatasetOut:
+    """Upload the files of an assessment, one zip of them, or a run's archive.
+
+    `group_id` is needed only by someone who may add work to several groups.
+    """
+    group_id = caller.group_for_new_work(group_id)
     files, name = await _read_upload(request)
-    return await run_in_threadpool(lambda: service.create(services.database, source=from_uploads(files), name=name))
+    return await run_in_threadpool(
+        lambda: service.create(services.database, caller, group_id=group_id, source=from_uploads(files), name=name)
+    )
 
 
 @router.get("")
-def list_datasets(services: ServicesDep, paging: PagingDep) -> Page[DatasetBrief]:
+def list_datasets(
+    services: ServicesDep, caller: CallerDep, paging: PagingDep, group_id: str | None = None, search: str = ""
+) -> Page[DatasetBrief]:
     with services.database.read() as session:
-        rows, total = paging.fetch(session, service.newest_first())
+        rows, total = paging.fetch(session, service.newest_first(caller, group_id=group_id, search=search))
         return Page(items=[DatasetBrief.model_validate(row) for row in rows], total=total, **vars(paging))
 
 
 @router.get("/{dataset_id}")
-def get_dataset(dataset_id: str, services: ServicesDep) -> DatasetOut:
+def get_dataset(dataset_id: str, services: ServicesDep, caller: CallerDep) -> DatasetOut:
     with services.database.read() as session:
-        return DatasetOut.model_validate(service.get(session, dataset_id))
+        return DatasetOut.model_validate(caller.fetch(session, Dataset, dataset_id))
+
+
+@router.patch("/{dataset_id}")
+def rename_dataset(dataset_id: str, change: DatasetChange, services: ServicesDep, caller: CallerDep) -> DatasetOut:
+    with services.database.write() as session:
+        dataset = caller.fetch(session, Dataset, dataset_id, Role.MEMBER, lock=True)
+        dataset.name = change.name
+        return DatasetOut.model_validate(dataset)
+
+
+@router.delete("/{dataset_id}", status_code=204)
+def delete_dataset(dataset_id: str, services: ServicesDep, caller: CallerDep) -> None:
+    """409 while it has runs."""
+    with services.database.write() as session:
+        service.delete(session, caller, dataset_id)
 
 
 @router.get("/{dataset_id}/settings")
 def get_settings(
-    dataset_id: str, services: ServicesDep, model: str | None = None, control_file: str = ""
+    dataset_id: str, services: ServicesDep, caller: CallerDep, model: str | None = None, control_file: str = ""
 ) -> SettingsOut:
     """The settings that the files hold, by the names that a run's `config` overrides."""
     with services.database.read() as session:
-        source = service.source_of(session, service.get(session, dataset_id))
+        source = service.source_of(session, caller.fetch(session, Dataset, dataset_id))
     assessment = source.load(model, {"control_file": control_file} if control_file else {})
     return SettingsOut(model=assessment.model.name, config=assessment.config, notes=list(assessment.problem.notes))
 
 
 @router.get("/{dataset_id}/files/{name:path}", response_class=Response)
-def get_file(dataset_id: str, name: str, services: ServicesDep) -> Response:
+def get_file(dataset_id: str, name: str, services: ServicesDep, caller: CallerDep) -> Response:
     with services.database.read() as session:
-        found = service.files_of(session, service.get(session, dataset_id).id, only=[printable(name, 300)])
+        found = service.files_of(session, caller.fetch(session, Dataset, dataset_id).id, only=[printable(name, 300)])
     if name not in found:
         raise NotFoundError(f"This dataset has no file {printable(name)!r}.")
     return download(found[name], name.rpartition("/")[2])

@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict
 
 from otolith.inspection import ControlSummary
 from otolith.schema import Note
+from otolith_backend.requests import Name, Request
 
 
 class FileOut(BaseModel):
@@ -22,6 +23,9 @@ class DatasetBrief(BaseModel):
 
     id: str
     name: str
+    group_id: str
+    author_id: str | None
+    author_name: str | None
     created_at: datetime
     source_run_id: str | None
 
@@ -29,6 +33,10 @@ class DatasetBrief(BaseModel):
 class DatasetOut(DatasetBrief):
     files: list[FileOut]
     control_files: list[ControlSummary]
+
+
+class DatasetChange(Request):
+    name: Name
 
 
 class SettingsOut(BaseModel):

@@ -1,5 +1,6 @@
 """Storing datasets and reading them back."""
 
+import logging
 from collections.abc import Collection
 from typing import Any
 
@@ -10,18 +11,35 @@ from otolith.formats.text import printable
 from otolith.inspection import inspect
 from otolith.report.archive import sha256
 from otolith.sources import Source
+from otolith.words import counted, listed
+from otolith_backend.access import Caller
 from otolith_backend.datasets.schemas import DatasetOut
-from otolith_backend.store.database import Database, NotFoundError
-from otolith_backend.store.tables import Dataset, DatasetFile
+from otolith_backend.refusals import ConflictError
+from otolith_backend.requests import search_words
+from otolith_backend.store.database import Database
+from otolith_backend.store.tables import Dataset, DatasetFile, Role, Run
+
+log = logging.getLogger(__name__)
 
 
-def create(database: Database, *, source: Source, name: str | None, source_run_id: str | None = None) -> DatasetOut:
+def create(
+    database: Database,
+    caller: Caller,
+    *,
+    group_id: str,
+    source: Source,
+    name: str | None,
+    source_run_id: str | None = None,
+) -> DatasetOut:
     """Nothing is stored unless at least one control file can be read whole."""
+    caller.require(group_id, Role.MEMBER)
     controls = inspect(source)
     readable = next(control for control in controls if control.error is None)
     dataset = Dataset(
         name=printable(name or readable.title or readable.name).strip(),
         control_files=[control.model_dump(mode="json") for control in controls],
+        group_id=group_id,
+        author_id=caller.user_id,
         source_run_id=source_run_id,
         archived_model=source.model,
         archived_config=dict(source.config),
@@ -31,19 +49,26 @@ def create(database: Database, *, source: Source, name: str | None, source_run_i
         ],
     )
     with database.write() as session:
+        if source_run_id is not None:  # held, so that it cannot be deleted before this is stored
+            caller.fetch(session, Run, source_run_id, lock=True)
         session.add(dataset)
-    return DatasetOut.model_validate(dataset)
+        session.flush()
+        log.info("Dataset %s uploaded by %s", dataset.id, caller.name)
+        return DatasetOut.model_validate(dataset)
 
 
-def get(session: Session, dataset_id: str) -> Dataset:
-    dataset = session.get(Dataset, printable(dataset_id))
-    if dataset is None:
-        raise NotFoundError(f"There is no dataset {printable(dataset_id, 40)!r}.")
-    return dataset
+def newest_first(caller: Caller, *, group_id: str | None = None, search: str = "") -> Select[Any]:
+    query = caller.visible(Dataset, group_id).order_by(Dataset.created_at.desc(), Dataset.id)
+    return query.where(*(Dataset.name.icontains(word, autoescape=True) for word in search_words(search)))
 
 
-def newest_first() -> Select[Any]:
-    return select(Dataset).order_by(Dataset.created_at.desc(), Dataset.id)
+def delete(session: Session, caller: Caller, dataset_id: str) -> None:
+    dataset = caller.fetch(session, Dataset, dataset_id, Role.MEMBER, lock=True)
+    caller.require_author_or_owner(dataset)
+    if titles := session.scalars(select(Run.title).where(Run.dataset_id == dataset.id)).all():
+        raise ConflictError(f"Delete this dataset's {counted(len(titles), 'run')} first: {listed(titles, most=3)}.")
+    session.delete(dataset)
+    log.info("Dataset %s deleted by %s", dataset.id, caller.name)
 
 
 def files_of(session: Session, dataset_id: str, *, only: Collection[str] | None = None) -> dict[str, bytes]:

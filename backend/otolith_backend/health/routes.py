@@ -6,6 +6,7 @@ from typing import Literal
 from fastapi import APIRouter, HTTPException
 from pydantic import BaseModel
 
+from otolith_backend.authentication import public
 from otolith_backend.dependencies import ServicesDep
 from otolith_backend.store.workers import live_workers
 
@@ -22,6 +23,7 @@ class Health(BaseModel):
 
 
 @router.get("/healthz")
+@public
 def health(services: ServicesDep) -> Health:
     """200 when the database and the broker answer."""
     part = "database"

@@ -1,32 +1,34 @@
 """Routes for runs."""
 
 from dataclasses import asdict
+from typing import Annotated
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Depends, Response
 
 from otolith.report.archive import zipped
 from otolith.report.tables import to_csv
 from otolith.words import listed
+from otolith_backend.authentication import CallerDep
 from otolith_backend.datasets.schemas import DatasetOut
 from otolith_backend.dependencies import Page, PagingDep, ServicesDep
 from otolith_backend.downloads import download
-from otolith_backend.runs import service
-from otolith_backend.runs.schemas import Preview, RunBrief, RunOut, RunRequest
-from otolith_backend.store.database import NotFoundError
-from otolith_backend.store.tables import RunStatus
+from otolith_backend.refusals import NotFoundError
+from otolith_backend.runs import curation, service, views
+from otolith_backend.runs.schemas import Preview, RunBrief, RunChange, RunOut, RunRequest
+from otolith_backend.store.tables import Run
 
 router = APIRouter(prefix="/runs", tags=["runs"])
 
 
 @router.post("", status_code=202)
-def submit_run(request: RunRequest, services: ServicesDep) -> RunOut:
-    return service.submit(services, request)
+def submit_run(request: RunRequest, services: ServicesDep, caller: CallerDep) -> RunOut:
+    return service.submit(services, caller, request)
 
 
 @router.post("/preview")
-def preview_run(request: RunRequest, services: ServicesDep) -> Preview:
+def preview_run(request: RunRequest, services: ServicesDep, caller: CallerDep) -> Preview:
     """Check a run's settings without starting it."""
-    assessment = service.assess(services, request)
+    assessment = service.assess(services, caller, request)
     draw = assessment.model.preview
     figures = [asdict(figure) for figure in draw(assessment.problem)] if draw else []
     return Preview(config=assessment.config, notes=list(assessment.problem.notes), figures=figures)
@@ -34,62 +36,75 @@ def preview_run(request: RunRequest, services: ServicesDep) -> Preview:
 
 @router.get("")
 def list_runs(
-    services: ServicesDep, paging: PagingDep, dataset_id: str | None = None, status: RunStatus | None = None
+    services: ServicesDep, caller: CallerDep, paging: PagingDep, wanted: Annotated[service.RunFilter, Depends()]
 ) -> Page[RunBrief]:
     with services.database.read() as session:
-        rows, total = paging.fetch(session, service.newest_first(dataset_id=dataset_id, status=status))
+        rows, total = paging.fetch(session, service.newest_first(caller, wanted))
         return Page(items=[RunBrief.model_validate(row) for row in rows], total=total, **vars(paging))
 
 
 @router.get("/{run_id}")
-def get_run(run_id: str, services: ServicesDep) -> RunOut:
+def get_run(run_id: str, services: ServicesDep, caller: CallerDep) -> RunOut:
     with services.database.read() as session:
-        return RunOut.model_validate(service.get(session, run_id))
+        return RunOut.model_validate(caller.fetch(session, Run, run_id))
+
+
+@router.patch("/{run_id}")
+def change_run(run_id: str, change: RunChange, services: ServicesDep, caller: CallerDep) -> RunOut:
+    with services.database.write() as session:
+        return RunOut.model_validate(curation.change(session, caller, run_id, change))
+
+
+@router.delete("/{run_id}", status_code=204)
+def delete_run(run_id: str, services: ServicesDep, caller: CallerDep) -> None:
+    """409 while it is locked or unfinished, or anything was made from it."""
+    with services.database.write() as session:
+        curation.delete(session, caller, run_id)
 
 
 @router.post("/{run_id}/cancel")
-def cancel_run(run_id: str, services: ServicesDep) -> RunOut:
+def cancel_run(run_id: str, services: ServicesDep, caller: CallerDep) -> RunOut:
     with services.database.write() as session:
-        return RunOut.model_validate(service.cancel(session, run_id))
+        return RunOut.model_validate(service.cancel(session, caller, run_id))
 
 
 @router.post("/{run_id}/follow-ups/{model}", status_code=201)
-def follow_up_run(run_id: str, model: str, services: ServicesDep) -> DatasetOut:
+def follow_up_run(run_id: str, model: str, services: ServicesDep, caller: CallerDep) -> DatasetOut:
     """Make the dataset with which another model starts from this run's result, as a projection does from a VPA."""
-    return service.follow_up(services, run_id, model=model)
+    return service.follow_up(services, caller, run_id, model=model)
 
 
 @router.get("/{run_id}/result")
-def get_result(run_id: str, services: ServicesDep) -> Response:
+def get_result(run_id: str, services: ServicesDep, caller: CallerDep) -> Response:
     """The model's result, as the schema in /api/v1/models lays it out. 409 until the run has succeeded."""
     with services.database.read() as session:
-        return Response(service.result_json(session, service.get(session, run_id)), media_type="application/json")
+        return Response(views.result_json(session, caller.fetch(session, Run, run_id)), media_type="application/json")
 
 
 @router.get("/{run_id}/archive", response_class=Response)
-def get_archive(run_id: str, services: ServicesDep) -> Response:
+def get_archive(run_id: str, services: ServicesDep, caller: CallerDep) -> Response:
     """A zip of the inputs, the result, its tables, the report and the legacy output files."""
     with services.database.read() as session:
-        run = service.get(session, run_id)
-        contents = service.archive_of(session, run)
-    return download(zipped(contents), f"{run.title[:60]}-{run.id[:6]}.zip", "application/zip")
+        run = caller.fetch(session, Run, run_id)
+        contents = views.archive_of(session, run)
+    return download(zipped(contents, run.finished_at), f"{run.title[:60]}-{run.id[:6]}.zip", "application/zip")
 
 
 @router.get("/{run_id}/tables/{key}.csv", response_class=Response)
-def get_table(run_id: str, key: str, services: ServicesDep) -> Response:
+def get_table(run_id: str, key: str, services: ServicesDep, caller: CallerDep) -> Response:
     with services.database.read() as session:
-        tables = {table.key: table for table in service.report_of(session, service.get(session, run_id)).tables}
+        tables = {table.key: table for table in views.report_of(session, caller.fetch(session, Run, run_id)).tables}
     if key not in tables:
         raise NotFoundError(f"This run's tables are {listed(tables, most=50)}.")
     return download(to_csv(tables[key]), f"{key}.csv", "text/csv")
 
 
 @router.get("/{run_id}/legacy-inputs", response_class=Response)
-def get_legacy_inputs(run_id: str, services: ServicesDep) -> Response:
+def get_legacy_inputs(run_id: str, services: ServicesDep, caller: CallerDep) -> Response:
     """A zip of input files for the original program that hold this run's data and settings."""
     with services.database.read() as session:
-        run = service.get(session, run_id)
-        assessment = service.assessment_of(session, run)
+        run = caller.fetch(session, Run, run_id)
+        assessment = views.assessment_of(session, run)
     if assessment.format.write_inputs is None:
         raise NotFoundError("This run cannot be written as legacy input files.")
     files = assessment.format.write_inputs(assessment.problem)

@@ -1,17 +1,26 @@
 """What the API takes and says about a run."""
 
 from datetime import datetime
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, computed_field
 
 from otolith.schema import Note
+from otolith_backend.requests import Name, Prose, Request, Tag
 from otolith_backend.store.tables import RunStatus
 
 
-class RunRequest(BaseModel):
-    model_config = ConfigDict(extra="forbid")
+class RunChange(Request):
+    """Only what is given is changed. A dataset has one base case for each model; only an owner may lock or unlock."""
 
+    title: Name | None = None
+    notes: Prose | None = None
+    tags: Annotated[list[Tag], Field(max_length=20)] | None = None
+    base_case: bool | None = None
+    locked: bool | None = None
+
+
+class RunRequest(Request):
     dataset_id: str
     model: str = Field(description="One of the names in /api/v1/models.")
     config: dict[str, Any] = Field({}, description="Overrides what the files say, or the parent run's settings.")
@@ -27,7 +36,14 @@ class RunBrief(BaseModel):
     dataset_id: str
     parent_id: str | None
     model: str
+    group_id: str
+    author_id: str | None
+    author_name: str | None
     title: str
+    notes: str
+    tags: list[str]
+    base_case: bool
+    locked: bool
     status: RunStatus
     activity: str
     batches_done: int

@@ -3,17 +3,20 @@
 Every change locks the run's row first, so two workers never race over one run.
 """
 
+import logging
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from typing import NamedTuple
 
-from sqlalchemy import delete, exists, func, select, update
+from sqlalchemy import delete, func, select, update
 from sqlalchemy.orm import Session
 
 from otolith.contract import Batch
 from otolith.report.blocks import Verdict
-from otolith_backend.store.tables import UNFINISHED, BatchStatus, Run, RunBatch, RunFile, RunStatus, new_id, now
+from otolith_backend.store.database import shared_now
+from otolith_backend.store.tables import BatchStatus, Run, RunBatch, RunFile, RunStatus, new_id, now
 
+log = logging.getLogger(__name__)
 COMBINE = Batch("combine", "Putting the result together")
 
 
@@ -41,33 +44,21 @@ def rows_for(run_id: str, stages: Sequence[Sequence[Batch]]) -> list[RunBatch]:
     ]
 
 
-def run_with_ready_batch(session: Session, *, lock: bool = False) -> Run | None:
-    """Of the runs with work ready, the one that has waited longest for a turn. So no long run holds up a short one."""
-    has_ready = exists().where(RunBatch.status == BatchStatus.READY, RunBatch.run_id == Run.id)
-    query = (
-        select(Run).where(Run.status.in_(UNFINISHED), has_ready).order_by(Run.served_at.nulls_first(), Run.created_at)
-    )
-    return session.scalar((query.with_for_update() if lock else query).limit(1))
-
-
-def claim_next(session: Session) -> Claim | None:
-    while run := run_with_ready_batch(session, lock=True):
-        ready = select(RunBatch).where(RunBatch.status == BatchStatus.READY, RunBatch.run_id == run.id)
-        if row := session.scalar(ready.order_by(RunBatch.position).limit(1)):
-            token = new_id()
-            row.status, row.token, row.heartbeat_at, row.attempts = BatchStatus.CLAIMED, token, now(), row.attempts + 1
-            run.status, run.activity, run.served_at, run.started_at = (
-                RunStatus.RUNNING,
-                row.label,
-                now(),
-                run.started_at or now(),
-            )
-            return Claim(run.id, row.position, row.stage, token, Batch(row.kind, row.label, row.first, row.count))
-    return None
+def claim_next(session: Session, run_id: str) -> Claim | None:
+    """None if another worker was quicker."""
+    run = session.get(Run, run_id, with_for_update=True)
+    ready = select(RunBatch).where(RunBatch.status == BatchStatus.READY, RunBatch.run_id == run_id)
+    row = session.scalar(ready.order_by(RunBatch.position).limit(1))
+    if run is None or row is None:
+        return None
+    token, time = new_id(), shared_now(session)
+    row.status, row.token, row.heartbeat_at, row.attempts = BatchStatus.CLAIMED, token, time, row.attempts + 1
+    run.status, run.activity, run.served_at, run.started_at = RunStatus.RUNNING, row.label, time, run.started_at or time
+    return Claim(run.id, row.position, row.stage, token, Batch(row.kind, row.label, row.first, row.count))
 
 
 def _held(session: Session, claim: Claim) -> tuple[Run, RunBatch] | None:
-    run = session.get(Run, claim.run_id, with_for_update=True)
+    run = session.get(Run, claim.run_id, with_for_update=True, populate_existing=True)
     row = session.get(RunBatch, (claim.run_id, claim.position), populate_existing=True)
     return (run, row) if run and row and row.token == claim.token else None
 
@@ -75,7 +66,7 @@ def _held(session: Session, claim: Claim) -> tuple[Run, RunBatch] | None:
 def heartbeat(session: Session, claim: Claim) -> bool:
     """False if the claim has lapsed, as when the run is cancelled: the work should then stop."""
     if held := _held(session, claim):
-        held[1].heartbeat_at = now()
+        held[1].heartbeat_at = shared_now(session)
     return held is not None
 
 
@@ -84,11 +75,12 @@ def earlier_outputs(session: Session, claim: Claim) -> list[bytes]:
     return [output or b"" for output in session.scalars(query.order_by(RunBatch.position))]
 
 
-def finish_batch(session: Session, claim: Claim, output: bytes) -> None:
+def finish_batch(session: Session, claim: Claim, output: bytes, seconds: float) -> None:
     """The last batch of a stage to finish makes the next stage ready."""
     if held := _held(session, claim):
         run, row = held
         row.status, row.token, row.output, run.batches_done = BatchStatus.DONE, None, output, run.batches_done + 1
+        run.seconds += seconds
         of_run = RunBatch.run_id == run.id
         if not session.scalar(
             select(func.count()).where(of_run, RunBatch.stage == claim.stage, RunBatch.status != BatchStatus.DONE)
@@ -113,6 +105,7 @@ def fail_run(session: Session, claim: Claim, reason: str) -> None:
 
 def end_run(session: Session, run: Run, status: RunStatus, error: str | None = None) -> None:
     run.status, run.error, run.activity, run.finished_at = status, error, "", now()
+    log.info("Run %s %s%s", run.id, status, f": {error}" if error else "")
     session.execute(delete(RunBatch).where(RunBatch.run_id == run.id))
 
 
@@ -120,6 +113,7 @@ def put_back(session: Session, claim: Claim, *, reason: str | None, most_attempt
     """Offer a batch again after `reason` cut it short, or fail its run. Without a reason the attempt is not counted."""
     if held := _held(session, claim):
         run, row = held
+        log.info("Run %s: batch %s is put back, as %s", run.id, row.position, reason or "its worker is stopping")
         row.status, row.token, row.attempts = BatchStatus.READY, None, row.attempts - (reason is None)
         if reason and row.attempts >= most_attempts:
             end_run(
@@ -128,9 +122,11 @@ def put_back(session: Session, claim: Claim, *, reason: str | None, most_attempt
 
 
 def put_back_stale(session: Session, *, after_seconds: float, most_attempts: int) -> None:
-    silent = RunBatch.heartbeat_at < now() - timedelta(seconds=after_seconds)
-    for row in session.scalars(
-        select(RunBatch).where(RunBatch.status == BatchStatus.CLAIMED, silent).order_by(RunBatch.run_id)
-    ).all():
-        claim = Claim(row.run_id, row.position, row.stage, row.token or "", Batch(row.kind, row.label))
+    silent = RunBatch.heartbeat_at < shared_now(session) - timedelta(seconds=after_seconds)
+    stale = select(RunBatch).where(RunBatch.status == BatchStatus.CLAIMED, silent).order_by(RunBatch.run_id)
+    claims = [
+        Claim(row.run_id, row.position, row.stage, row.token or "", Batch(row.kind, row.label))
+        for row in session.scalars(stale)
+    ]
+    for claim in claims:
         put_back(session, claim, reason="its worker stopped answering", most_attempts=most_attempts)

@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import Any, ClassVar
 
 from sqlalchemy import JSON, DateTime, Dialect, ForeignKey, Index, LargeBinary, MetaData, String, Text, TypeDecorator
-from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
+from sqlalchemy.orm import DeclarativeBase, Mapped, declared_attr, mapped_column, relationship
 
 
 def now() -> datetime:
@@ -41,6 +41,18 @@ class RunStatus(StrEnum):
 UNFINISHED = (RunStatus.QUEUED, RunStatus.RUNNING)
 
 
+class Role(StrEnum):
+    """Each may do all that the one before may."""
+
+    VIEWER = "viewer"
+    MEMBER = "member"
+    OWNER = "owner"
+
+
+# The group of everything made without accounts. The first admin becomes its owner.
+LOCAL_GROUP = "local"
+
+
 class BatchStatus(StrEnum):
     WAITING = "waiting"  # for an earlier stage
     READY = "ready"
@@ -66,7 +78,94 @@ class Base(DeclarativeBase):
     }
 
 
-class Dataset(Base):
+class User(Base):
+    """An admin may make groups. That gives no sight of the groups that the admin is not in."""
+
+    __tablename__ = "users"
+
+    id: Mapped[str] = mapped_column(String(16), primary_key=True, default=new_id)
+    name: Mapped[str] = mapped_column(unique=True)
+    password_hash: Mapped[str]
+    is_admin: Mapped[bool] = mapped_column(default=False)
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class Credential(Base):
+    """A browser's session, or an API token if it has a name. Only the hash of its secret is kept."""
+
+    __tablename__ = "credentials"
+
+    id: Mapped[str] = mapped_column(String(16), primary_key=True, default=new_id)
+    secret_hash: Mapped[str] = mapped_column(unique=True)
+    user_id: Mapped[str] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
+    name: Mapped[str | None]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    expires_at: Mapped[datetime | None]
+    user: Mapped[User] = relationship(lazy="joined")
+
+
+class LoginAttempt(Base):
+    """A recent login that has not succeeded."""
+
+    __tablename__ = "login_attempts"
+
+    id: Mapped[str] = mapped_column(String(16), primary_key=True, default=new_id)
+    name: Mapped[str]
+    address: Mapped[str]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class Group(Base):
+    __tablename__ = "groups"
+
+    id: Mapped[str] = mapped_column(String(16), primary_key=True, default=new_id)
+    name: Mapped[str]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    members: Mapped[list["Membership"]] = relationship(cascade="all, delete-orphan")
+    invitations: Mapped[list["Invitation"]] = relationship(back_populates="group", order_by="Invitation.created_at")
+
+
+class Membership(Base):
+    __tablename__ = "memberships"
+
+    group_id: Mapped[str] = mapped_column(ForeignKey("groups.id", ondelete="CASCADE"), primary_key=True)
+    user_id: Mapped[str] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), primary_key=True, index=True)
+    role: Mapped[str]
+    user: Mapped[User] = relationship(lazy="joined")
+
+
+class Invitation(Base):
+    """A link that lets `uses_left` more people join a group. Only the hash of its secret is kept."""
+
+    __tablename__ = "invitations"
+
+    id: Mapped[str] = mapped_column(String(16), primary_key=True, default=new_id)
+    secret_hash: Mapped[str] = mapped_column(unique=True)
+    group_id: Mapped[str] = mapped_column(ForeignKey("groups.id", ondelete="CASCADE"), index=True)
+    author_id: Mapped[str] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"))
+    role: Mapped[str]
+    uses_left: Mapped[int]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    expires_at: Mapped[datetime]
+    group: Mapped[Group] = relationship(back_populates="invitations")
+
+
+class GroupWork:
+    """What belongs to a group. It has no author if it was made without accounts."""
+
+    group_id: Mapped[str] = mapped_column(ForeignKey("groups.id"), index=True)
+    author_id: Mapped[str | None] = mapped_column(ForeignKey("users.id"))
+
+    @declared_attr
+    def author(cls) -> Mapped[User | None]:  # noqa: N805
+        return relationship(User, lazy="selectin")
+
+    @property
+    def author_name(self) -> str | None:
+        return self.author.name if self.author else None
+
+
+class Dataset(GroupWork, Base):
     """`control_files` is what was read at upload. A dataset from an archive keeps that run's model and settings.
 
     One that was made from a run's result names that run, and holds a copy of all that it needs of it.
@@ -94,8 +193,11 @@ class DatasetFile(Base):
     content: Mapped[bytes] = mapped_column(deferred=True)
 
 
-class Run(Base):
-    """`config` holds every setting, and `changes` those that differ from the files'. `version` is Otolith's."""
+class Run(GroupWork, Base):
+    """`config` holds every setting, and `changes` those that differ from the files'. `version` is Otolith's.
+
+    `tag_line` has the tags between commas, with one at each end, so that any database can search it.
+    """
 
     __tablename__ = "runs"
 
@@ -104,11 +206,16 @@ class Run(Base):
     parent_id: Mapped[str | None] = mapped_column(ForeignKey("runs.id"), index=True)
     model: Mapped[str]
     title: Mapped[str]
+    notes: Mapped[str] = mapped_column(default="")
+    tag_line: Mapped[str] = mapped_column(default=",")
+    base_case: Mapped[bool] = mapped_column(default=False)
+    locked: Mapped[bool] = mapped_column(default=False)
     version: Mapped[str]
     status: Mapped[str] = mapped_column(default=RunStatus.QUEUED, index=True)
     activity: Mapped[str] = mapped_column(default="")
     batches_total: Mapped[int]
     batches_done: Mapped[int] = mapped_column(default=0)
+    seconds: Mapped[float] = mapped_column(default=0.0)  # spent on its finished batches
     error: Mapped[str | None]
     verdict: Mapped[str | None]
     verdict_tone: Mapped[str | None]
@@ -120,6 +227,10 @@ class Run(Base):
     files_used: Mapped[list[Any]] = mapped_column(deferred=True)
     config: Mapped[dict[str, Any]] = mapped_column(deferred=True)
     dataset: Mapped[Dataset] = relationship()
+
+    @property
+    def tags(self) -> list[str]:
+        return [tag for tag in self.tag_line.split(",") if tag]
 
 
 class RunBatch(Base):
@@ -158,6 +269,7 @@ class Worker(Base):
     __tablename__ = "workers"
 
     id: Mapped[str] = mapped_column(String(16), primary_key=True)
+    host: Mapped[str]
     jobs: Mapped[int]
     warming: Mapped[bool]
     heartbeat_at: Mapped[datetime]

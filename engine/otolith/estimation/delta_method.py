@@ -9,25 +9,28 @@ from otolith.estimation.space import SearchSpace
 from otolith.numerics.arrays import Floats
 
 STEP = 1e-6
+MOSTLY = 0.5  # as a slope between logarithms
 
 
 def log_standard_errors(derive: Callable[[Floats], Floats], found: Estimate, space: SearchSpace) -> Floats:
     """The standard error of the logarithm of each positive quantity that `derive` gives for the parameters' values.
 
-    Parameters on a bound count as known. A quantity that moves with an undetermined parameter gets NaN.
+    Parameters on a bound count as known. A quantity gets NaN if it moves with an undetermined parameter, or mostly
+    follows one on a bound, since it would otherwise look exact.
     """
     centre = derive(found.values)
     known = np.isfinite(np.diag(found.covariance))
     if not known.any():
         return np.full(centre.shape, np.nan)
     slopes = np.zeros((len(known), centre.size))
-    for position in np.flatnonzero(known | found.undetermined):
+    for position in range(len(known)):
         values = found.values.copy()
         values[position] += STEP * (values[position] + space.offset[position])
         with np.errstate(divide="ignore", invalid="ignore"):
             slopes[position] = np.log(derive(values) / centre).ravel() / STEP
     variance = ((found.covariance[np.ix_(known, known)] @ slopes[known]) * slopes[known]).sum(axis=0)
     unbounded = (np.abs(slopes[found.undetermined]) > 1e-3).any(axis=0)
+    unbounded |= (np.abs(slopes[~known]) > MOSTLY).any(axis=0)
     return np.where(unbounded, np.nan, np.sqrt(np.maximum(variance, 0.0))).reshape(centre.shape)
 
 

@@ -87,11 +87,13 @@ def estimate(
     settings: SearchSettings,
     rng: np.random.Generator,
     rejects: Callable[[Floats], bool] | None = None,
+    first_variance: float = 1.0,
 ) -> Estimate:
     """Minimise `objective`, a function of the parameters' values, within `space`.
 
     A start that ends at values which the model `rejects` counts as having found nothing. If all do, the first one's
-    end is returned as not converged.
+    end is returned as not converged. `first_variance` is a guess at the parameters' variance on the search scale,
+    which sizes the first steps.
     """
     n = len(space.start)
     if settings.starts == 0 or n == 0:
@@ -106,7 +108,13 @@ def estimate(
     def descend_from(start: Floats) -> Descent:
         start = np.clip(start, space.floor, space.ceiling)
         found = descend(
-            at_point, start, space.floor, space.ceiling, tolerance=TOLERANCE, most_iterations=settings.max_iterations
+            at_point,
+            start,
+            space.floor,
+            space.ceiling,
+            tolerance=TOLERANCE,
+            most_iterations=settings.max_iterations,
+            inverse_hessian=first_variance * np.eye(n),
         )
         if rejects and math.isfinite(found.value) and rejects(space.values(found.point)):
             rejected.append(found)

@@ -52,8 +52,12 @@ def judge(
     on_bound = [name for name, flag in zip(space.names, found.on_bound, strict=True) if flag]
     undetermined = [name for name, flag in zip(space.names, found.undetermined, strict=True) if flag]
     minima = [
-        Minimum(objective=found.minima[starts[0]], starts=len(starts), last_ssb=last_ssb(found.ends[starts[0]]))
-        for starts in group_minima(found.minima.tolist())
+        Minimum(
+            objective=found.minima[starts[0]],
+            starts=len(starts),
+            last_ssb=last_ssb(found.ends[starts[0]] if rank else found.values),
+        )
+        for rank, starts in enumerate(group_minima(found.minima.tolist()))
     ]
     findings = [fault] if fault else []
     status: Literal["converged", "not_converged", "not_searched"]

@@ -70,6 +70,12 @@ def unzip(zip_name: str, content: bytes, within: str = "") -> list[tuple[str, by
         raise InputError(f"expected a readable zip file, but {reason}", zip_name) from error
 
 
+def names_in(content: bytes) -> list[str]:
+    """The files of a zip that `unzip` has been able to open."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return [name for name in archive.namelist() if not name.endswith("/") and not _is_clutter(name)]
+
+
 def _read(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     with archive.open(member) as stream:
         return stream.read(member.file_size + 1)

@@ -6,6 +6,7 @@ import re
 from otolith.contract import Files, Place
 from otolith.errors import InputError
 from otolith.formats.text import printable
+from otolith.schema import Note
 from otolith.words import listed
 
 LONGEST_NAME = 255
@@ -67,3 +68,12 @@ def require_file(files: Files, name: str, role: str, named_in: Place) -> str:
     if found is None:
         raise InputError(f"expected the {role} {name!r} among the files, found only {listed(sorted(files))}", *named_in)
     return found
+
+
+def note_on_choice(found: str, name: str, role: str, named_in: Place) -> Note:
+    """A file from a folder that is neither the control file's nor the one named may be another run's."""
+    folder = posixpath.dirname(named_in.file)
+    places = [posixpath.normpath(posixpath.join(folder, each)) for each in (name.replace("\\", "/"), base_name(name))]
+    if found.casefold() in map(str.casefold, places):
+        return Note(kind="information", text=f"The {role} {name!r} is taken to be {found}.")
+    return Note(kind="warning", text=f"The {role} {name!r} is not where {named_in.file} says, so {found} is used.")

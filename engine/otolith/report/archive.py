@@ -5,6 +5,7 @@ import io
 import json
 import zipfile
 from collections.abc import Mapping
+from datetime import datetime
 from importlib.metadata import version
 from typing import Any
 
@@ -78,11 +79,14 @@ def archive_contents(
     }
 
 
-def zipped(contents: Mapping[str, bytes]) -> bytes:
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+def zipped(contents: Mapping[str, bytes], made_at: datetime | None = None) -> bytes:
+    """The same contents and time give the same bytes."""
+    buffer, time = io.BytesIO(), (made_at or datetime.now()).timetuple()[:6]
+    with zipfile.ZipFile(buffer, "w") as archive:
         for name, content in contents.items():
-            archive.writestr(name, content)
+            member = zipfile.ZipInfo(name, time)
+            member.external_attr = 0o100644 << 16
+            archive.writestr(member, content, zipfile.ZIP_DEFLATED, compresslevel=3)
     return buffer.getvalue()
 
 

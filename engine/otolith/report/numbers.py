@@ -14,7 +14,7 @@ def figures(value: float | None, digits: int = 4) -> str:
     size = abs(value)
     if size == 0.0:
         return "0"
-    if size < 1e-3 or size >= 1e12:
+    if size < 1e-5 or size >= 1e12:
         return f"{value:.{digits - 1}e}"
     return f"{value:,.{max(digits - 1 - math.floor(math.log10(size)), 0)}f}"
 

@@ -16,7 +16,7 @@ from otolith.vpa.setup import Setup, set_up
 from otolith.words import listed, span, spans
 
 FEWEST_YEARS = 2
-FEWEST_SURVIVORS = 10.0
+FEWEST_SURVIVORS, LARGEST_F = 10.0, 50.0
 UNDEFINED_AT_ZERO = (Distribution.LOGNORMAL, Distribution.GAMMA)
 
 
@@ -89,7 +89,7 @@ def _check_index(data: VpaData, config: VpaConfig, key: str, index: IndexData) -
     settings: IndexSettings = config.indices[key]
 
     def need(condition: object, cause: str) -> None:
-        require(condition, f"{index_label(key, settings)} {cause}", f"indices.{key}")
+        require(condition, f"{index_label(key, settings.name)} {cause}", f"indices.{key}")
 
     need(
         data.first_age <= settings.first_age <= settings.last_age <= data.expanded_age,
@@ -193,6 +193,8 @@ def _check_values(setup: Setup) -> None:
             fault = "must be above 0"
         elif (row.block == Block.NATURAL_MORTALITY or row.block in options.TAG_BLOCKS) and value < 0.0:
             fault = "cannot be negative"
+        elif row.block == Block.TERMINAL and config.terminal == "f" and value > LARGEST_F:
+            fault = f"must be an F, at most {LARGEST_F:g}"
         elif row.block == Block.TRANSFER and config.mixing != Mixing.NONE and not 0.0 <= value <= 1.0:
             fault = "must be between 0 and 1"
         if fault:

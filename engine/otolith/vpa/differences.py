@@ -6,6 +6,7 @@ import numpy as np
 
 from otolith.schema import Note
 from otolith.vpa import options
+from otolith.vpa.config import VpaConfig
 from otolith.vpa.kernels.inputs import NONE
 from otolith.vpa.options import Block, CatchError, Distribution, Method, Mixing, Vulnerability, Weighting
 from otolith.vpa.result import Fit, Retrospective
@@ -14,6 +15,7 @@ from otolith.vpa.setup import Setup
 from otolith.words import listed, spans
 
 LARGEST_F_IN_4_01, LARGEST_OVERLAP_F_IN_4_01, LARGEST_N_IN_4_01 = 5.0, 3.0, 1e11
+SMALLEST_F_IN_4_01 = 1e-3
 
 Lines = Iterator[tuple[str, str]]
 
@@ -26,8 +28,8 @@ def differences_in_setup(setup: Setup) -> list[Note]:
     return _notes(_indices(setup), _tags(setup), _parameters(setup), _penalties(setup), _refits(setup))
 
 
-def differences_in_result(fit: Fit, retrospective: Retrospective | None) -> list[Note]:
-    return _notes(_result(fit), _peels(retrospective))
+def differences_in_result(config: VpaConfig, fit: Fit, retrospective: Retrospective | None) -> list[Note]:
+    return _notes(_result(fit, config.terminal == "n"), _peels(retrospective))
 
 
 def _indices(setup: Setup) -> Lines:
@@ -91,6 +93,11 @@ def _indices(setup: Setup) -> Lines:
             lambda s: has(s, Distribution.POISSON) and (s.values % 1.0 >= 0.5).any(),
         ),
         (
+            "chi-square",
+            "The discrepancy of {} divides by the size of its spread; 4.01 keeps the sign",
+            lambda s: has(s, Distribution.CHI_SQUARE) and (s.spreads < 0.0).any(),
+        ),
+        (
             "B11",
             "A stock share of 0 in {} is compared with the predicted share; 4.01 compares it with abundance",
             lambda s: s.settings.units in options.STOCK_SHARE and (s.values == 0.0).any(),
@@ -139,6 +146,11 @@ def _parameters(setup: Setup) -> Lines:
             "B12",
             "A last-year F tied to age 0, or to an older age that is itself tied, follows it; 4.01 uses a stale F",
         )
+    if (
+        config.weighting.variance_parameter == "multiplicative"
+        and not plan.table["fixed"][setup.given.indices["variance_row"]].all()
+    ):
+        yield "variance of 0", "A variance multiplier of 0 acts as 1 throughout; in 4.01 it spoils the estimate of q"
     if not plan.searched:
         yield "B12", "With nothing to estimate the model is still run; 4.01 reports a perfect fit"
     if config.weighting.mode == Weighting.CONCENTRATED and config.terminal == "f" and config.search.starts:
@@ -207,10 +219,10 @@ def _refits(setup: Setup) -> Lines:
 def _peels(retrospective: Retrospective | None) -> Lines:
     peels = retrospective.peels if retrospective else []
     if years := sorted(peel.last_year for peel in peels if peel.fit and len(peel.fit.convergence.minima) > 1):
-        yield "search", f"Peels with several minima ({spans(years)}) report the lowest; 4.01 may stop in another"
+        yield "search", f"Peels with several minima ({spans(years)}) report the lowest; 4.01 may give another rho"
 
 
-def _result(fit: Fit) -> Lines:
+def _result(fit: Fit, from_survivors: bool) -> Lines:
     if fit.correlation is not None:
         yield (
             "B1",
@@ -219,7 +231,7 @@ def _result(fit: Fit) -> Lines:
     if len(fit.convergence.minima) > 1:
         count = len(fit.convergence.minima)
         yield "search", f"The lowest of {count} minima is reported; the simplex of 4.01 may stop in another"
-    solved = fit.F[:, :-1, :-1]
+    solved = fit.F[:, :, :-1] if from_survivors else fit.F[:, :-1, :-1]
     if solved.max() > LARGEST_F_IN_4_01 or (
         fit.mixing == Mixing.OVERLAP and solved[:, :, :-1].max(initial=0.0) > LARGEST_OVERLAP_F_IN_4_01
     ):
@@ -227,5 +239,7 @@ def _result(fit: Fit) -> Lines:
             "exact F",
             f"F reaches {solved.max():.3g} so that the catch is matched; 4.01 holds it to 5, or 3 under overlap",
         )
+    if solved[:, :, -1].min() < SMALLEST_F_IN_4_01 and fit.mixing != Mixing.OVERLAP:
+        yield "exact F", "F below the plus group is tiny in some year; 4.01 solves it only to 0.00001, and misses N"
     if np.nanmax(fit.N) > LARGEST_N_IN_4_01:
         yield "no ceiling on N", "Numbers above 1e11 are allowed, so that units do not matter; 4.01 penalises them"

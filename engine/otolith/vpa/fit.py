@@ -19,7 +19,7 @@ from otolith.vpa.options import Block, Component
 from otolith.vpa.result import Fit, IndexFit, ParameterEstimate, Series, StockRecruitFit
 from otolith.vpa.setup import Setup, curve_years
 from otolith.vpa.tag_fits import n_tag_cells, tag_constant, tag_fit
-from otolith.words import span
+from otolith.words import listed, span
 
 REMEDIES = "Fix it, link it to another parameter or give it a prior."
 
@@ -53,7 +53,7 @@ def describe_fit(setup: Setup, found: Estimate) -> Fit:
     data, config, plan, objective = setup.data, setup.config, setup.plan, VpaObjective(setup.given)
     state = objective.state(found.values)
     if not (np.isfinite(state.components).all() and np.isfinite(state.numbers).all()):
-        raise ModelError("The model is undefined at these parameter values. Check the starting values and fixed ones.")
+        raise ModelError(f"The model is undefined at these parameter values: {_undefined_part(setup, state)}.")
     components = dict(zip(Component, state.components.tolist(), strict=True))
     components[Component.BOUNDS] += _out_of_bounds(setup, found.values)
     indices = [index_fit(setup, number, state) for number in range(len(setup.series))]
@@ -110,6 +110,19 @@ def describe_fit(setup: Setup, found: Estimate) -> Fit:
         tags=tags,
         stock_recruit=stock_recruit_fit(setup, state),
     )
+
+
+def _undefined_part(setup: Setup, state: State) -> str:
+    if len(cells := np.argwhere(~np.isfinite(state.numbers[:, :-1]))):
+        zone, year, age = cells[cells[:, 1].argmax()]
+        where = f"age {setup.data.first_age + age} in {setup.years[year]}" + f" in zone {zone + 1}" * (len(state.f) > 1)
+        return f"no number of fish explains the catch at {where}. Check M, the transfer rates and the last-year values"
+    terms = listed(
+        name.replace("_", " ")
+        for name, value in zip(Component, state.components, strict=True)
+        if not np.isfinite(value)
+    )
+    return f"the objective's term for {terms} is not a number. Check the parameters that it depends on"
 
 
 def _fault(state: State) -> str | None:

@@ -46,5 +46,7 @@ def _peel(full: Fit, years_removed: int, output: Arrays) -> Peel:
         fit = Fit.model_validate_json(output["fit"].tobytes())
         revision = Series(**{name: relative_revision(getattr(fit, name), getattr(full, name)) for name in HEADLINES})
         left_out = "did not converge" if fit.convergence.status == "not_converged" else None
+        if fit.n_searched and fit.n_data <= fit.n_parameters:
+            left_out = f"has only {fit.n_data} data points for {fit.n_parameters} parameters"
     last_year = full.years[-1] - years_removed
     return Peel(years_removed=years_removed, last_year=last_year, left_out=left_out, revision=revision, fit=fit)

@@ -66,7 +66,7 @@ def combine(problem: VpaProblem, outputs: Sequence[Arrays]) -> Outcome[VpaResult
     notes = [
         *problem.notes,
         *remarks_on_result(fit, retrospective, bootstrap),
-        *differences_in_result(fit, retrospective),
+        *differences_in_result(problem.config, fit, retrospective),
     ]
     result = VpaResult(
         **dict(fit),

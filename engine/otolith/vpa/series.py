@@ -44,13 +44,13 @@ class Series:
 
     @property
     def label(self) -> str:
-        return index_label(self.key, self.settings)
+        return index_label(self.key, self.settings.name)
 
 
-def index_label(key: str, settings: IndexSettings) -> str:
+def index_label(key: str, name: str) -> str:
     zone, _, number = key.rpartition(".")
     where = f" of zone {zone.removeprefix('zone')}" if zone else ""
-    return f"index {number}{where}" + (f" ({settings.name})" if settings.name else "")
+    return f"index {number}{where}" + (f" ({name})" if name else "")
 
 
 def observed_years(index: IndexData, distribution: Distribution) -> Flags:

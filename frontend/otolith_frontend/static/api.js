@@ -9,8 +9,9 @@ export class ApiError extends Error {
 
 export async function call(method, url, body) {
   const json = body && !(body instanceof FormData);
-  const options = json ? { body: JSON.stringify(body), headers: { "Content-Type": "application/json" } } : { body };
-  const response = await fetch(url, { method, ...options }).catch(() => {
+  const headers = { "X-CSRF-Token": document.querySelector("meta[name=csrf-token]")?.content ?? "" };
+  if (json) headers["Content-Type"] = "application/json";
+  const response = await fetch(url, { method, headers, body: json ? JSON.stringify(body) : body }).catch(() => {
     throw new ApiError({ detail: "The server does not answer. Is Otolith still running?" });
   });
   const answer = await response.json().catch(() => ({ detail: `The server answered ${response.status}.` }));
@@ -20,6 +21,7 @@ export async function call(method, url, body) {
 
 export function showMessage(text) {
   const message = document.getElementById("message");
+  if (!message) return text && alert(text);
   message.textContent = text;
   message.hidden = !text;
 }
@@ -32,6 +34,7 @@ export async function attempt(button, work) {
     await work();
   } catch (error) {
     showMessage(error.message);
+    document.getElementById("message")?.scrollIntoView({ block: "nearest" });
     return error;
   } finally {
     button.disabled = false;

@@ -1,8 +1,7 @@
 // Follows an unfinished run, and shows its result when it ends.
-import { attempt, call, showMessage } from "./api.js";
+import { call, showMessage } from "./api.js";
 
 const panel = document.getElementById("progress");
-const cancel = document.getElementById("cancel");
 const opened = performance.now();
 
 async function follow() {
@@ -20,10 +19,4 @@ async function follow() {
   setTimeout(follow, Math.min(40 + (performance.now() - opened) / 20, 1000));
 }
 
-cancel.addEventListener("click", () =>
-  attempt(cancel, async () => {
-    await call("POST", `${panel.dataset.url}/cancel`);
-    location.reload();
-  }),
-);
 follow();

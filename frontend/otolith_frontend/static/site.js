@@ -1,4 +1,5 @@
 // What every page does: local times, Run buttons, and the state of the workers.
+import "./actions.js";
 import { attempt, call, startRun } from "./api.js";
 
 const WORKER_STATES = {

@@ -5,6 +5,12 @@ const drop = document.getElementById("drop");
 const status = document.getElementById("uploading");
 const CLUTTER = /(^|\/)(\.git|\.svn|\.venv|__MACOSX|\.DS_Store)(\/|$)/;
 
+function inGroup() {
+  const choice = document.getElementById("group");
+  if (choice && !choice.value) throw new Error("Choose the group that this work is for, above.");
+  return choice ? `?group_id=${choice.value}` : "";
+}
+
 async function filesUnder(entry) {
   if (CLUTTER.test(entry.name)) return [];
   if (entry.isFile) return [[entry.fullPath.slice(1), await new Promise((ok, fail) => entry.file(ok, fail))]];
@@ -23,8 +29,9 @@ async function upload(files) {
   const form = new FormData();
   for (const [path, file] of files) if (!CLUTTER.test(path)) form.append("files", file, path.slice(common.length));
   if (common) form.append("name", common.slice(0, -1));
+  const url = `/api/v1/datasets${inGroup()}`;
   status.textContent = `Reading ${files.length} file${files.length === 1 ? "" : "s"}…`;
-  const dataset = await call("POST", "/api/v1/datasets", form).finally(() => (status.textContent = ""));
+  const dataset = await call("POST", url, form).finally(() => (status.textContent = ""));
   location.assign(`/datasets/${dataset.id}`);
 }
 
@@ -56,7 +63,7 @@ document.addEventListener("drop", (event) => {
 for (const button of document.querySelectorAll("[data-example]")) {
   button.addEventListener("click", () =>
     attempt(button, async () => {
-      const dataset = await call("POST", `/api/v1/examples/${button.dataset.example}/dataset`);
+      const dataset = await call("POST", `/api/v1/examples/${button.dataset.example}/dataset${inGroup()}`);
       location.assign(`/datasets/${dataset.id}`);
     }),
   );

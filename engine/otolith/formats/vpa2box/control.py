@@ -33,6 +33,8 @@ def is_control(files: Files, name: str) -> bool:
     records = [
         text for line in lines_of(files[name][:_HEAD_BYTES]) if (text := line.strip()) and text[0] not in "#!_@"
     ][:16]
+    if name.casefold().endswith(".json") or records[:1] == ["{"]:
+        return False
     if len(records) < 3 or any("\x00" in text or starts_with_number(text) for text in records[1:3]):
         return False
     names = {base_name(each).casefold() for each in files}

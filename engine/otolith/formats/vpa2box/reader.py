@@ -4,7 +4,7 @@ import posixpath
 from dataclasses import replace
 
 from otolith.contract import Files, Place, Reading
-from otolith.formats.names import base_name, find_file, require_file
+from otolith.formats.names import base_name, find_file, note_on_choice, require_file
 from otolith.formats.records import RecordFile
 from otolith.formats.vpa2box import codes
 from otolith.formats.vpa2box.control import Control, read_control
@@ -34,7 +34,7 @@ def read(files: Files, control_name: str) -> Reading[VpaData]:
         found = require_file(files, name, f"{role} file", place)
         opened.append(RecordFile(found, files[found]))
         if posixpath.dirname(found) != posixpath.dirname(control_name) or base_name(name) != name:
-            opened[0].notes.append(Note(kind="information", text=f"The {role} file {name!r} is taken to be {found}."))
+            opened[0].notes.append(note_on_choice(found, name, f"{role} file", place))
         return opened[-1]
 
     found = read_data(open_named("data"), control.n_zones)

@@ -39,15 +39,31 @@ def _tidy(result: VpaResult) -> Table:
     )
 
 
+def _tick_text(count: float) -> str:
+    size, letter = next(
+        ((size, letter) for size, letter in ((1e9, "B"), (1e6, "M"), (1e3, "k")) if count >= size), (1, "")
+    )
+    return f"{count / size:,g}{letter}"
+
+
 def _numbers_figure(result: VpaResult, zone: int) -> Figure:
     numbers, ages = result.N[zone, :-1].T, range(result.ages[0], result.expanded_age + 1)
+    positive = result.N[:, :-1][result.N[:, :-1] > 0.0]  # of both zones, which share a scale
     powers = np.log10(np.where(numbers > 0.0, numbers, np.nan))
     hover = {"customdata": plots.values(numbers), "hovertemplate": "%{x}, age %{y}: %{customdata:,.0f}<extra></extra>"}
-    tiles = plots.heatmap(result.years, ages, powers, "Fish (log scale)", **hover)
+    tiles = plots.heatmap(
+        result.years,
+        ages,
+        powers,
+        "Fish (log scale)",
+        zmin=np.log10(positive.min()),
+        zmax=np.log10(positive.max()),
+        **hover,
+    )
     ticks = [step * 10.0**power for power in range(-3, 16) for step in (1, 3)]
     tiles["colorbar"] |= {
         "tickvals": np.log10(ticks).tolist(),
-        "ticktext": [f"{tick:,.6g}" if tick < 1e6 else f"{tick / 1e6:,.0f}M" for tick in ticks],
+        "ticktext": [_tick_text(tick) for tick in ticks],
     }
     layout = plots.layout("Year", "Age", from_zero=False, x=plots.whole_ticks(result.years), y=plots.whole_ticks(ages))
     return Figure(f"n-at-age-{zone + 1}", f"Numbers at age{wording.in_zone(result, zone)}", [tiles], layout)

@@ -20,11 +20,17 @@ _COLUMNS = [
     Column("quantity", "Quantity"),
     Column("estimate", "Estimate"),
     *(Column(*pair) for pair in _FIELDS.items()),
+    Column("unbiased_mean", "Averaged-data fit"),
 ]
 
 
 def _row(label: str, estimate: float, spread: Spread, at: tuple[int, ...]) -> list[Cell]:
-    return [label, float(estimate), *(float(getattr(spread, name)[at]) for name in _FIELDS)]
+    return [
+        label,
+        float(estimate),
+        *(float(getattr(spread, name)[at]) for name in _FIELDS),
+        float(spread.mean[at] - spread.bias[at]),
+    ]
 
 
 def _last_year(result: VpaResult, bootstrap: Bootstrap, caption: str) -> Table:

@@ -135,7 +135,8 @@ def likelihood_section(fit: Fit) -> Section:
         "Statistics of the fit",
         [Column("statistic", "Statistic"), Column("value", "Value", ".3f")],
         statistics,
-        "The criteria include priors and penalties. Compare them only between fits to the same data.",
+        "The criteria include priors and penalties. Compare them only between fits to the same data. "
+        "A p-value near 0 or 1 means that the spreads assumed are too small or too large.",
         width="third",
     )
     return Section("likelihood", "Likelihood", [components, criteria, *_minima(fit)])

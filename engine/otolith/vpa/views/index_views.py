@@ -12,6 +12,8 @@ from otolith.vpa.views import wording
 from otolith.vpa.views.trajectories import Z_95
 from otolith.words import capitalised, span
 
+_SYMBOLS = ("circle", "diamond-open", "x")
+
 
 def _name(fit: Fit, index: IndexFit) -> str:
     number = f"{index.zone}.{index.index}" if len(fit.zones) > 1 else str(index.index)
@@ -33,12 +35,13 @@ def _by_year(index: IndexFit, years: range | list[int], series: Floats) -> Float
 def _fit_figure(fit: Fit, index: IndexFit) -> Figure:
     unit = index.sample_size  # a stock composition is shown as a share, however it was given
     observed, predicted, reach = index.observed / unit, index.predicted / unit, Z_95 * index.sd / unit
-    low, high = observed - reach, observed + reach
+    low, high = predicted - reach, predicted + reach
     if index.distribution == Distribution.LOGNORMAL:
-        low, high = (observed * np.exp(sign * np.minimum(Z_95 * index.sd, 50.0)) for sign in (-1, 1))
+        low, high = (predicted * np.exp(sign * np.minimum(Z_95 * index.sd, 50.0)) for sign in (-1, 1))
     years = range(index.years[0], index.years[-1] + 1)
     traces = [
-        plots.points(index.years, observed, "Observed", size=6, error_y=plots.error_bars(observed, low, high)),
+        plots.band(years, _by_year(index, years, low), _by_year(index, years, high), "95%", opacity=0.12),
+        plots.points(index.years, observed, "Observed", size=6),
         plots.line(years, _by_year(index, years, predicted), "Fitted", mode="lines+markers", marker={"size": 4}),
     ]
     axis = capitalised(wording.UNITS[index.units]) if index.units not in options.ABUNDANCE else f"Index ({index.units})"
@@ -72,7 +75,8 @@ def _summary(fit: Fit) -> Table:
         Column("chi_square", "Chi-square", ".2f"),
     ]
     caption = (
-        "SD and RMSE are of logs where the errors are lognormal. Catchability is left out where it varies by year."
+        "SD and RMSE are of logs where the errors are lognormal, and otherwise in the units of the data. "
+        "Catchability is left out where it varies by year."
     )
     return Table("index_summary", "How well each index fits", columns, rows, caption)
 
@@ -109,7 +113,7 @@ def _residual_figures(fit: Fit) -> list[Figure]:
     grid = np.array([_by_year(index, fit.years, _standardised(index)) for index in fit.indices])
     names, years = [_name(fit, index) for index in fit.indices], plots.whole_ticks(fit.years)
     tiles = plots.heatmap(fit.years, names, grid, "SDs", colorscale=plots.DIVERGING, zmin=-3, zmax=3, xgap=1, ygap=3)
-    height = max(320, 100 + 26 * len(names))
+    height = max(320, 130 + 28 * len(names))
     by_index = plots.layout(
         "Year",
         "",
@@ -119,12 +123,10 @@ def _residual_figures(fit: Fit) -> list[Figure]:
         y={"type": "category", "autorange": "reversed", "showgrid": False},
     )
     dots = [
-        plots.points(fit.years, row, name, plots.series_style(n)["colour"], 6)
+        plots.points(fit.years, row, name, plots.series_style(n)["colour"], 6, _SYMBOLS[n // len(plots.PALETTE) % 3])
         for n, (name, row) in enumerate(zip(names, grid, strict=True))
     ]
-    scatter = plots.layout(
-        "Year", "Residual (standard deviations)", from_zero=False, legend=len(names) <= 7, height=height, x=years
-    )
+    scatter = plots.layout("Year", "Residual (standard deviations)", from_zero=False, height=height, x=years)
     return [
         Figure(
             "residual-grid",
@@ -145,7 +147,7 @@ def sections(fit: Fit) -> list[Section]:
     ]
     for key, title, indices in groups:
         if indices:
-            lead = "Bars reach 1.96 standard deviations either side of each observation, as weighted in the fit."
+            lead = "About 19 in 20 observations should lie in the band, which shows the spread assumed in the fit."
             found.append(Section(key, title, [_fit_figure(fit, index) for index in indices], lead))
     if fit.indices:
         tables = [_summary(fit), _observations(fit), _vulnerabilities(fit)]

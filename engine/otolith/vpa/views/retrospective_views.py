@@ -30,7 +30,7 @@ def _fan(full: Fit, retrospective: Retrospective, zone: int, name: str) -> Figur
             traces.append(plots.line(peel.fit.years, series, label, colour, dash, 1.5, **tip))
     traces.insert(0, plots.line(full.years, getattr(full, name)[zone], str(full.years[-1]), plots.INK))
     caption = f"Mohn's rho: {cell_text(float(getattr(retrospective.mohns_rho, name)[zone]), '+.3f')}"
-    layout = plots.layout("Year", axis, height=340, x=plots.whole_ticks(full.years))
+    layout = plots.layout("Year", axis, height=340, x=plots.whole_ticks(full.years), y=wording.series_axis(name))
     return Figure(
         f"retrospective-{name}-{zone + 1}", title + wording.in_zone(full, zone), traces, layout, caption, "third"
     )

@@ -8,7 +8,7 @@ from otolith.numerics.arrays import Floats
 from otolith.population.stock_recruit import beverton_holt
 from otolith.report import plots
 from otolith.report.blocks import Block, Column, Figure, Headline, Section, Table
-from otolith.report.numbers import figures, short
+from otolith.report.numbers import ABSENT, figures, short
 from otolith.vpa.remarks import replicates_used
 from otolith.vpa.result import VpaResult
 from otolith.vpa.views import wording
@@ -51,6 +51,7 @@ def headlines(result: VpaResult) -> list[Headline]:
         for name, label in (("ssb", "SSB"), ("recruitment", "Recruitment"), ("f", result.f_label + ",")):
             ends = [(short(each.low[zone, -1]), short(each.high[zone, -1])) for each in intervals(result, name)]
             detail = "95%: {} to {}".format(*ends[0]) if ends else ""
+            detail = "No interval: see the verdict" if ends and ABSENT in ends[0] else detail
             unit = {"ssb": wording.SSB_UNIT, "recruitment": f"fish at age {result.ages[0]}", "f": "per year"}[name]
             value = short(getattr(result, name)[zone, -1])
             found.append(Headline(f"{label} {result.years[-1]}{wording.in_zone(result, zone)}", value, unit, detail))
@@ -74,7 +75,7 @@ def _figure(result: VpaResult, name: str, title: str, axis: str) -> Figure:
         traces.append(plots.line(result.years, series, result.zones[zone] if two_zones else "Estimate", colour))
     # A wide interval in the last year or two must not flatten the rest of the series.
     top, tallest = 2.5 * np.max(getattr(result, name)), np.nanmax(bands[0].high, initial=0.0) if bands else 0.0
-    y = {"range": [0.0, top]} if tallest > top else {}
+    y = ({"range": [0.0, top]} if tallest > top else {}) | wording.series_axis(name)
     return Figure(
         name, title, traces, plots.layout("Year", axis, x=plots.whole_ticks(result.years), y=y), width="third"
     )

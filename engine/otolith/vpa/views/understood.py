@@ -153,8 +153,9 @@ def _spread_kind(series: Series) -> str:
 def _indices(setup: Setup) -> Table:
     in_fit, rows = {series.key: series for series in setup.series}, list[list[Cell]]()
     concentrated = setup.config.weighting.mode == Weighting.CONCENTRATED
-    for key, settings in setup.config.indices.items():
-        if series := in_fit.get(key):
+    for name, settings in setup.config.indices.items():
+        key = name.removeprefix("zone")
+        if series := in_fit.get(name):
             measures = wording.UNITS[settings.units] + ", both zones" * (
                 settings.both_zones and len(setup.data.zones) > 1
             )

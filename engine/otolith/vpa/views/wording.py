@@ -80,3 +80,8 @@ def series_titles(fit: Fit) -> dict[str, tuple[str, str]]:
         "recruitment": ("Recruitment", f"Fish at age {fit.ages[0]}"),
         "f": (fit.f_label, "F (per year)"),
     }
+
+
+def series_axis(name: str) -> dict[str, object]:
+    """SSB is in thousands already, so its ticks take no second multiplier."""
+    return {"exponentformat": "none", "separatethousands": True} if name == "ssb" else {}

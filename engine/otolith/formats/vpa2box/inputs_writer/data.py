@@ -76,7 +76,7 @@ def _zone(setup: Setup, zone: int, notes: list[str]) -> list[str]:
 def _as_written(setup: Setup, zone: int, index: int, notes: list[str]) -> IndexSettings:
     data, key = setup.data, setup.data.index_key(zone, index)
     settings = setup.config.indices[key]
-    name, used = index_label(key, settings), any(series.key == key for series in setup.series)
+    name, used = index_label(key, settings.name), any(series.key == key for series in setup.series)
     month = min(int(settings.month), -1) if settings.month < 0 else int(settings.month)
     if used and 0 <= settings.month != month:
         cause = f"a data file holds only whole months, but {name} is observed at month {settings.month:g}"

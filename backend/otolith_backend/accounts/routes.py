@@ -1,0 +1,96 @@
+"""Routes for logging in, the password and API tokens."""
+
+from fastapi import APIRouter, Request, Response
+from sqlalchemy import delete
+from sqlalchemy.orm import Session
+
+from otolith.formats.text import printable
+from otolith_backend.accounts import credentials, passwords, service
+from otolith_backend.accounts.schemas import (
+    Login,
+    NewToken,
+    PasswordChange,
+    SessionOut,
+    TokenOut,
+    TokenRequest,
+    UserOut,
+)
+from otolith_backend.authentication import SESSION_COOKIE, CallerDep, VisitorDep, public
+from otolith_backend.dependencies import ServicesDep
+from otolith_backend.refusals import NotFoundError
+from otolith_backend.store.tables import Credential
+
+router = APIRouter(tags=["accounts"])
+
+
+def _address(request: Request) -> str:
+    return request.client.host if request.client else ""
+
+
+def open_session(session: Session, user_id: str, request: Request, response: Response) -> SessionOut:
+    _, secret = credentials.issue(session, user_id)
+    over_tls = request.url.scheme == "https" or request.headers.get("origin", "").startswith("https:")
+    life = int(credentials.SESSION_LIFE.total_seconds())
+    response.set_cookie(SESSION_COOKIE, secret, max_age=life, httponly=True, samesite="lax", secure=over_tls)
+    return SessionOut(csrf_token=credentials.csrf_token(secret))
+
+
+@router.post("/session", status_code=201)
+@public
+def log_in(
+    login: Login, request: Request, response: Response, services: ServicesDep, visitor: VisitorDep
+) -> SessionOut:
+    if visitor is not None:
+        visitor.require_account()
+    user = service.check_password(
+        services.database, name=login.name, password=login.password, address=_address(request)
+    )
+    with services.database.write() as session:
+        return open_session(session, user.id, request, response)
+
+
+@router.delete("/session", status_code=204)
+def log_out(response: Response, services: ServicesDep, caller: CallerDep) -> None:
+    caller.require_account()
+    with services.database.write() as session:
+        session.execute(delete(Credential).where(Credential.id == caller.credential_id, Credential.name.is_(None)))
+    response.delete_cookie(SESSION_COOKIE)
+
+
+@router.get("/me")
+def who_am_i(caller: CallerDep) -> UserOut:
+    return UserOut(id=caller.require_account(), name=caller.name, is_admin=caller.is_admin)
+
+
+@router.put("/me/password", status_code=204)
+def change_password(change: PasswordChange, request: Request, services: ServicesDep, caller: CallerDep) -> None:
+    """It ends your other sessions and revokes your other API tokens."""
+    caller.require_account()
+    service.check_password(services.database, name=caller.name, password=change.old_password, address=_address(request))
+    password_hash = passwords.hashed(change.new_password)
+    with services.database.write() as session:
+        service.set_password(
+            session, name=caller.name, password_hash=password_hash, keep_credential=caller.credential_id
+        )
+
+
+@router.get("/tokens")
+def list_tokens(services: ServicesDep, caller: CallerDep) -> list[TokenOut]:
+    with services.database.read() as session:
+        return [TokenOut.model_validate(token) for token in credentials.tokens_of(session, caller.require_account())]
+
+
+@router.post("/tokens", status_code=201)
+def create_token(wanted: TokenRequest, services: ServicesDep, caller: CallerDep) -> NewToken:
+    with services.database.write() as session:
+        token, secret = credentials.issue(session, caller.require_account(), token_name=wanted.name)
+        return NewToken(id=token.id, name=wanted.name, created_at=token.created_at, token=secret)
+
+
+@router.delete("/tokens/{token_id}", status_code=204)
+def revoke_token(token_id: str, services: ServicesDep, caller: CallerDep) -> None:
+    with services.database.write() as session:
+        own = {token.id: token for token in credentials.tokens_of(session, caller.require_account())}
+        if token_id not in own:
+            raise NotFoundError(f"You have no token {printable(token_id, 40)!r}.")
+        session.delete(own[token_id])
