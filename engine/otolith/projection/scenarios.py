@@ -7,6 +7,7 @@
 The last step carries on to the end of the projection.
 """
 
+import functools
 import math
 import re
 from dataclasses import dataclass, replace
@@ -116,7 +117,7 @@ def written(clauses: tuple[Clause, ...]) -> str:
 class _Words:
     """The words of one clause, read from the left."""
 
-    def __init__(self, text: str, line: int, spr_targets: list[float]) -> None:
+    def __init__(self, text: str, line: int, spr_targets: tuple[float, ...]) -> None:
         self.words, self.line = _TOKEN.findall(text.casefold().replace("×", "x"))[::-1], line
         self.f_names = {name.casefold(): meaning for name, meaning in F_NAMES.items()} | {"fcurrent": CURRENT}
         points = (Point.SPR1, Point.SPR2, Point.SPR3)
@@ -236,7 +237,8 @@ def _short_name(clauses: tuple[Clause, ...], number: int) -> str:
     return text if len(text) <= 28 else f"Scenario {number}"
 
 
-def parse(text: str, spr_targets: list[float]) -> list[Scenario]:
+@functools.lru_cache(maxsize=4)
+def parse(text: str, spr_targets: tuple[float, ...]) -> tuple[Scenario, ...]:
     """Raises InputError for a line that cannot be read. Names are made distinct."""
     scenarios: list[Scenario] = []
     for line, whole in enumerate(text.splitlines(), 1):
@@ -256,7 +258,7 @@ def parse(text: str, spr_targets: list[float]) -> list[Scenario]:
         if len(scenarios) > MOST_SCENARIOS:
             raise scenarios[-1].error(f"expected at most {MOST_SCENARIOS} scenarios, found more")
     names = [scenario.name for scenario in scenarios]
-    return [
+    return tuple(
         replace(scenario, name=f"{scenario.name} (no. {number})") if names.count(scenario.name) > 1 else scenario
         for number, scenario in enumerate(scenarios, 1)
-    ]
+    )

@@ -61,7 +61,7 @@ class Setup:
 
     @cached_property
     def scenarios(self) -> list[scenarios.Scenario]:
-        return scenarios.parse(self.config.scenarios.lines, self.config.spr_targets)
+        return list(scenarios.parse(self.config.scenarios.lines, tuple(self.config.spr_targets)))
 
     def by_group(self, lines: Sequence[Sequence[float]]) -> Floats:
         """[group, age], with zeros where nothing is given."""

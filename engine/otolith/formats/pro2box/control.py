@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from otolith.formats.names import base_name
 from otolith.formats.pro2box import codes
 from otolith.formats.pro2box.lines import COMMENT, ProFile
 from otolith.formats.records import starts_with_number
-from otolith.formats.text import lines_of, printable
+from otolith.formats.text import decode, lines_of, printable
 from otolith.limits import Limit
 from otolith.projection.data import Group
 from otolith.projection.options import Structure
@@ -34,8 +35,8 @@ ROLES = {
     "fishing mortality error": _OPTIONAL,
 }
 _REQUIRED, _IN_2_01 = 6, 10
-_HEAD_BYTES = 262_144
-_NAMED = re.compile(r"""[+-]?[0-9]+[\s,]+(?:'([^']+)'|"([^"]+)"|([^\s,]+))""")
+_FIRST_BYTES, _HEAD_BYTES, _MOST_RECORDS = 4096, 65_536, 300
+_NAMED = re.compile(r"""[+-]?[0-9][\s,]+(?:'([^']+)'|"([^"]+)"|([^\s,]*[^\s,0-9.+*-][^\s,]*))""")
 _FILE_NAME = re.compile(r".*\w\.[A-Za-z]\w{1,3}")
 _TITLE = re.compile(r"#+\s*title:\s*(.*\S)", re.IGNORECASE)
 
@@ -80,15 +81,15 @@ class Control:
 
 def is_control(files: Files, name: str) -> bool:
     """Options, and then files by type and name. The test is loose, so that a damaged one has its fault named."""
-    if name.endswith((".json", ".bin")):
+    head = files[name][:_HEAD_BYTES]
+    if name.endswith((".json", ".bin")) or "\x00" in decode(head[:_FIRST_BYTES]).rstrip("\x00"):
         return False
-    lines = (line.strip() for line in lines_of(files[name][:_HEAD_BYTES]) if not COMMENT.match(line))
-    records = [text for text in lines if text and text[0] not in "#!_@"][:600]
-    if sum(map(starts_with_number, records[:15])) < 12 or not starts_with_number(records[0]):
+    lines = (line.strip() for line in lines_of(head) if not COMMENT.match(line))
+    records = list(islice((text for text in lines if text and text[0] not in "#!_@"), _MOST_RECORDS))
+    if sum(map(starts_with_number, records[:15])) < 12:
         return False
-    matches = (match for text in records[12:] if (match := _NAMED.match(text)))
+    matches = (match for text in records[12:] if (match := _NAMED.match(text[:300])))
     words = {base_name(match[1] or match[2] or match[3]).casefold() for match in matches}
-    words = {word for word in words if not starts_with_number(word)}
     present = words & {base_name(each).casefold() for each in files}
     return len(present) >= 3 or sum(_FILE_NAME.fullmatch(word) is not None for word in words) >= 4
 

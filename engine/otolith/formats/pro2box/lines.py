@@ -17,6 +17,12 @@ class ProFile(RecordFile):
         super().begin(what)
         return self
 
+    def take_repeats(self, most: int) -> int:
+        """Use up to `most` further repeats of the value just read. Returns how many there were."""
+        taken = min(self._repeats, most)
+        self._repeats -= taken
+        return taken
+
     def drop_repeats(self) -> None:
         """Such as the rest of `100*0.1`, which is meant to be more than enough."""
         self._repeats = 0

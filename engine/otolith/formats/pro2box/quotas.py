@@ -45,14 +45,15 @@ def _opens_a_row(text: str, control: Control, kind: Kind) -> bool:
 
 
 def _read_row(file: ProFile, control: Control, kind: Kind, fleet: int) -> list[Level]:
-    n_years, levels = control.settings["last_year"] - control.last_year, []
-    for year in range(n_years):
+    n_years = control.settings["last_year"] - control.last_year
+    levels: list[Level] = []
+    while (year := len(levels)) < n_years:
         line = file.line
         value = file.number(f"the {kind} of {control.last_year + 1 + year} (value {year + 1} of {n_years})")
         if file.line > line and _opens_a_row(file.lines[file.line - 1], control, kind):
             cause = f"expected {counted(n_years, 'value')}, one for each projected year, found {year}"
             raise file.error(cause, file.record_line)
-        levels.append(_level(file, kind, fleet, value))
+        levels += [_level(file, kind, fleet, value)] * (1 + file.take_repeats(n_years - year - 1))
     file.drop_rest()
     return levels
 
