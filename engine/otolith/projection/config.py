@@ -100,7 +100,7 @@ class CurveSettings(Settings):
     form: Literal["omega_beta", "steepness"] = option(
         "omega_beta",
         "Form",
-        "How the parameters are given and reported.",
+        "How the parameters are given, and written to SR_PARMS.OUT.",
         SMOOTH | IN_SETTINGS,
         labels={"omega_beta": "Omega and beta", "steepness": "R0 and steepness"},
     )

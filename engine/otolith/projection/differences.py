@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from otolith.numerics.arrays import Arrays
-from otolith.projection.options import SMOOTH_CURVES, TWO_LINE_CURVES, CurveKind, Structure
+from otolith.projection.options import SMOOTH_CURVES, TWO_LINE_CURVES, CurveKind, Quantity, Structure, position
 from otolith.projection.orders import orders_for
 from otolith.projection.setup import Setup
 from otolith.schema import Note
 from otolith.words import listed
 
-_MOST_REPLICATES, _MOST_YEARS, _OLDEST_AGE = 1999, 200, 50
+_MOST_REPLICATES, _MOST_YEARS, _OLDEST_AGE, _HIGHEST_BENCHMARK = 1999, 200, 50, 3.0
 
 
 def _under_2_01(setup: Setup) -> Iterator[str]:
@@ -39,6 +39,10 @@ def _group_repairs(setup: Setup) -> Iterator[str]:
             "Both sexes share each benchmark's F and equilibrium recruitment, and SSB is given by sex. PRO-2BOX gets "
             "sex 2's F, yield and SSB wrong, and needs F codes repeated for sex 2."
         )
+        if config.selectivity.source == "given":
+            yield "Benchmarks use the two sexes' selectivity as given. PRO-2BOX reweighs it by each sex's own last F."
+        if curves[0].form == "steepness" and config.sexes.spawners != "first":
+            yield "Steepness refers to the SSB that drives recruitment. PRO-2BOX takes sex 1's SSB per recruit."
     if config.structure == Structure.DIFFUSION and setup.data.transfer[0].any():
         yield (
             "Benchmarks under diffusion are the true equilibrium of both zones. PRO-2BOX kills the fish that change "
@@ -55,6 +59,10 @@ def _group_repairs(setup: Setup) -> Iterator[str]:
         yield "The zones' F ratio is a multiple of the current one. PRO-2BOX hangs on a positive ratio."
     if config.weights.source == "observed":
         yield "Benchmarks use the plus group's observed weight. For two stocks PRO-2BOX reads beyond its table."
+    if curves[1].kind in TWO_LINE_CURVES:
+        yield "Stock 2's MSY is its own. Where a hinge holds Fmsy below Fmax, PRO-2BOX copies stock 1's."
+    if (curves[1].form, curves[1].parameters) == ("steepness", "fitted"):
+        yield "Stock 2 keeps its fitted curve. PRO-2BOX misreports its steepness, and projects later scenarios with that."
     if (curves[0].kind, curves[0].parameters) != (curves[1].kind, curves[1].parameters):
         yield "Each stock has its own kind of curve. PRO-2BOX applies stock 1's to both."
 
@@ -106,5 +114,7 @@ def differences_in_setup(setup: Setup) -> list[Note]:
 
 
 def differences_in_result(setup: Setup, arrays: Arrays) -> list[Note]:
-    floored = setup.data.source != "vpa" and arrays["floored"].any()
-    return [Note(kind="difference", text="No recruitment is below 0. PRO-2BOX projects negative ones.")] * bool(floored)
+    texts = ["No recruitment is below 0. PRO-2BOX projects negative ones."] * bool(arrays["floored"].any())
+    if not (arrays["benchmarks"][0, ..., position(Quantity.F)] <= _HIGHEST_BENCHMARK).all():
+        texts.append("A benchmark is above F = 3 or not defined. PRO-2BOX would report the end of its search instead.")
+    return [Note(kind="difference", text=text) for text in texts if setup.data.source != "vpa"]

@@ -7,7 +7,7 @@ import numpy as np
 from otolith.numerics.arrays import Arrays
 from otolith.projection.kernels.inputs import SSB
 from otolith.projection.kernels.past import HIGHEST_PAST_F
-from otolith.projection.options import Point
+from otolith.projection.options import CurveKind, Point
 from otolith.projection.result import ProjectionResult
 from otolith.projection.scenarios import Level
 from otolith.projection.setup import Setup
@@ -16,11 +16,35 @@ from otolith.words import counted, listed
 
 # Numbers, F, M and catch that fit together less well than this have probably been read out of step.
 _MISMATCH = 0.1
+_RECENT_YEARS = 3
 
 
 def _mismatch(expected: np.ndarray, found: np.ndarray) -> float:
     both = (expected > 1.0) & (found > 1.0)
     return float(np.median(np.abs(np.log(found[both] / expected[both])))) if both.any() else 0.0
+
+
+def _unusual_recruits(setup: Setup) -> Iterator[str]:
+    """The last few are poorly known, and yet they drive the first projected years."""
+    data, settings = setup.data, setup.config.recruitment
+    recruits = setup.by_stock(data.numbers[0, :, :, 0])
+    earlier, recent = recruits[:-_RECENT_YEARS], recruits[-_RECENT_YEARS : len(recruits) - settings.replaced]
+    if len(earlier) >= 3 * _RECENT_YEARS:
+        unusual = ((recent > earlier.max(axis=0)) | (recent < 0.5 * earlier.min(axis=0))).any(axis=1)
+        if years := [data.last_year - _RECENT_YEARS + 1 + each for each in np.flatnonzero(unusual)]:
+            yield (
+                f"The recruitment of {listed(years)} is outside the range of all earlier ones. Recent recruitments are "
+                "poorly known: see whether the advice holds when they are replaced by the curve's."
+            )
+
+
+def _idle_settings(setup: Setup) -> Iterator[str]:
+    common, curves = setup.config.recruitment, setup.config.curves.values()
+    shaped = [curve for curve in curves if curve.kind != CurveKind.CONSTANT]
+    if common.estimate_autocorrelation and not any(curve.parameters == "fitted" for curve in shaped):
+        yield "The autocorrelation is not estimated: that needs a fitted curve, and not a constant one."
+    if common.bias_correction and not (shaped and common.errors == "lognormal"):
+        yield "No bias correction is made: it applies to lognormal errors, and not to constant recruitment."
 
 
 def _setup_warnings(setup: Setup) -> Iterator[str]:
@@ -40,6 +64,8 @@ def _setup_warnings(setup: Setup) -> Iterator[str]:
             yield f"Cohorts do not decline as F and M say: typically {gap:.0%} out. Check the files' years and ages."
         if (gap := _mismatch(dead * data.f[0] / np.maximum(z, 1e-30), data.catch[0].sum(axis=1))) > _MISMATCH:
             yield f"The catches are not those that N, F and M imply: typically {gap:.0%} out. Check their units."
+    yield from _unusual_recruits(setup)
+    yield from _idle_settings(setup)
     largest = setup.largest_by_stock(setup.by_fleet(config.selectivity.values)[0].max(axis=1))
     if config.selectivity.source == "given" and not np.allclose(largest, 1.0):
         limits = (what for each in setup.scenarios for c in each.clauses if c.fleet == 1 for what, _ in c.steps)

@@ -17,7 +17,7 @@ from otolith.errors import InputError
 from otolith.projection.options import Point
 from otolith.words import listed
 
-MOST_SCENARIOS = 500
+MOST_SCENARIOS, _MOST_STEPS, _LONGEST_RANGE_LINE = 500, 1000, 2000
 CURRENT = "current"
 SETTING = "scenarios.lines"
 F_NAMES = {
@@ -205,7 +205,7 @@ class _Words:
             self.take("tac")
         self.take("=")
         variants: list[tuple[Step, ...]] = [()]
-        while True:
+        for _ in range(_MOST_STEPS):
             if kind == "TAC" and self.take("rule"):
                 rule = self.rule()
                 return [Clause(kind, zone, fleet, (*steps, (rule, 1))) for steps in variants]
@@ -223,6 +223,7 @@ class _Words:
             self.take(",")
             if not self.take("then"):
                 raise self.expected("'then', ';' or the end of the line")
+        raise self.error(f"expected at most {_MOST_STEPS:,} steps, found more")
 
 
 def _short_name(clauses: tuple[Clause, ...], number: int) -> str:
@@ -245,6 +246,10 @@ def parse(text: str, spr_targets: tuple[float, ...]) -> tuple[Scenario, ...]:
         name, _, body = whole.partition("#")[0].rpartition(":")
         if not (name + body).strip():
             continue
+        if len(body) > _LONGEST_RANGE_LINE and " to " in " ".join(_TOKEN.findall(body.casefold())):
+            raise InputError(
+                f"line {line}: expected at most {_LONGEST_RANGE_LINE:,} characters with a range", setting=SETTING
+            )
         choices = [_Words(part, line, spr_targets).clauses() for part in body.strip().rstrip(";").split(";")]
         if len(counts := {len(each) for each in choices} - {1}) > 1:
             raise InputError(

@@ -63,7 +63,7 @@ def _shaded(
         legend=False,
         height=70 + 26 * max(len(matrix.scenarios), 3),
         x=bare | {"side": "top", "tickfont": {"size": 12}},
-        y=bare | {"autorange": "reversed", "rangemode": "normal"},
+        y=bare | {"autorange": "reversed", "ticksuffix": " ", "rangemode": "normal"},
     )
     return [trace], layout | {"plot_bgcolor": "#e6ebef", "margin": {"l": 60, "r": 12, "t": 36, "b": 8}}
 
@@ -105,10 +105,14 @@ def fan_figure(
     y_title: str,
     history: tuple[Sequence[int], Fan] | None = None,
     reference: float | None = None,
+    styles: Sequence[tuple[str, str]] = (),
     caption: str = "",
     width: Width = "half",
 ) -> Figure:
-    """Each scenario's median and interval, joined to the `history` (a fan of one row) and set against a `reference`."""
+    """Each scenario's median and interval, joined to the `history` (a fan of one row) and set against a `reference`.
+
+    `styles` may give each scenario's colour and dash.
+    """
     traces, x, limits = [], list(years), np.stack([fan.lower, fan.median, fan.upper])
     has_spread = bool((fan.upper > fan.lower).any())
     if history:
@@ -118,12 +122,13 @@ def fan_figure(
         x = [past_years[-1], *x]
         limits = np.concatenate([np.repeat(past[:, :, -1:], len(scenarios), axis=1), limits], axis=2)
     for number, name in enumerate(scenarios):
-        colour, group = scenario_colour(number, len(scenarios)), {"legendgroup": str(number)}
+        colour, dash = styles[number] if styles else (scenario_colour(number, len(scenarios)), "solid")
+        group = {"legendgroup": str(number)}
         lower, median, upper = limits[:, number]
         if has_spread:
             shade = plots.band(x, lower, upper, name, colour, opacity=min(0.18, 0.7 / len(scenarios)))
             traces.append(shade | group | {"showlegend": False})
-        traces.append(plots.line(x, median, name, colour, width=2) | group)
+        traces.append(plots.line(x, median, name, colour, dash, width=2) | group)
     first = history[0][0] if history else x[0]
     if reference is not None:
         level = plots.line([first, x[-1]], [reference] * 2, "Benchmark", plots.INK, "dash", 1, showlegend=False)

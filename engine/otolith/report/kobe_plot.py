@@ -90,7 +90,7 @@ def kobe_plot(
     """`limits` are limit reference points, as multiples of the SSB and of the F benchmark."""
     right, top = _reach(status.ssb_ratio, status.ssb_ratio_draws), _reach(status.f_ratio, status.f_ratio_draws)
     shapes: list[dict[str, Any]] = []
-    labels = []
+    labels, starts_unfished = [], ((status.ssb_ratio > 0.65 * right) & (status.f_ratio < 0.12 * top)).any()
     for name, (words, colour, is_right, is_above) in _QUADRANTS.items():
         corner = {"x1": 50 * right if is_right else 0, "y1": 50 * top if is_above else 0}
         look = {"fillcolor": colour, "layer": "below", "line": {"color": plots.GREY, "width": 1}}
@@ -99,6 +99,8 @@ def kobe_plot(
         place = {"x": int(is_right), "y": int(is_above), "xref": "paper", "yref": "paper"}
         side = "right" if is_right else "left"
         anchors = {"xanchor": side, "align": side, "yanchor": "top" if is_above else "bottom"}
+        if name == "green" and starts_unfished:  # the track is in that corner
+            place, anchors = place | {"y": 1, "yref": "y"}, anchors | {"yanchor": "top"}
         text = words.replace(" and ", " and<br>").replace(" nor ", "<br>nor ") + share
         labels.append({"text": text, "showarrow": False, "font": {"size": 12}, **place, **anchors})
     traces = _cloud(status) + _track(status)
@@ -132,7 +134,7 @@ def status_tables(status: KobeStatus, *, key: str = "kobe", title: str = "") -> 
     if status.shares:
         columns = [Column("quadrant", "Quadrant"), Column("meaning", "Meaning"), Column("share", "Share", ".1%")]
         shares = [(_COLOUR_NAMES[name], _QUADRANTS[name][0], share) for name, share in status.shares]
-        heading = f"Status in {status.years[-1]}{title}"
+        heading = f"Quadrants in {status.years[-1]}{title}"
         caption = f"Counted over {counted(status.n_draws, 'draw')}."
         tables.insert(0, Table(f"{key}_quadrants", heading, columns, shares, caption, width="half"))
     return tables

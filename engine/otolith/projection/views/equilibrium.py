@@ -4,11 +4,10 @@ import numpy as np
 
 from otolith.projection.options import Point, Quantity
 from otolith.projection.result import ProjectionResult
-from otolith.projection.views.phrases import interval, number, of_group
+from otolith.projection.views.phrases import of_group, spread_cells, spread_columns
 from otolith.projection.wording import UNIT
 from otolith.report import plots
 from otolith.report.blocks import Block, Cell, Column, Figure, Section, Table
-from otolith.report.numbers import figures
 from otolith.words import counted, listed
 
 _TITLES = {
@@ -27,26 +26,16 @@ _CURVES = {
 _STATISTICS = ("estimate", "lower", "median", "upper", "mean", "sd")
 
 
-def _three(value: float) -> str:
-    return figures(value, 3)
-
-
 def _table(result: ProjectionResult, group: int) -> Table:
     key, title = of_group(result, group)
-    rows = []
-    for benchmark in result.benchmarks.values():
-        row = [benchmark.label]
-        for quantity in _TITLES:
-            summary, ranged = benchmark.values[quantity], quantity in (Quantity.F, Quantity.YIELD, Quantity.SSB)
-            row += [number(summary.estimate[group])] + [interval(result, summary, group, _three)] * (
-                ranged and bool(result.used)
-            )
-        rows.append(row)
+    rows: list[list[Cell]] = [[benchmark.label] for benchmark in result.benchmarks.values()]
     columns = [Column("benchmark", "Benchmark")]
-    for position, (quantity, words) in enumerate(_TITLES.items()):
-        spread = Column(f"{quantity}_interval", f"{result.interval:g}% interval")
-        columns += [Column(quantity, words)] + [spread] * (position < 3 and bool(result.used))
-    caption = f"Point estimates. Yield and SSB are in {UNIT}; 0 means that the stock cannot sustain that F."
+    for quantity, words in _TITLES.items():
+        shown = slice(None if quantity in (Quantity.F, Quantity.YIELD, Quantity.SSB) else 1)
+        columns += spread_columns(result, quantity, words)[shown]
+        for row, benchmark in zip(rows, result.benchmarks.values(), strict=True):
+            row += spread_cells(result, benchmark.values[quantity], group)[shown]
+    caption = f"Yield and SSB are in {UNIT}; 0 means that the stock cannot sustain that F."
     lacking = [f"{each.label} in {each.undefined_runs:,}" for each in result.benchmarks.values() if each.undefined_runs]
     if lacking:
         caption += (

@@ -1,13 +1,19 @@
 """Words and numbers that the views of a result share."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import cycle
 from typing import Any
 
+from otolith.numerics.arrays import Floats
 from otolith.projection.result import ProjectionResult, StockStatus, Summary
+from otolith.report import plots
+from otolith.report.blocks import Cell, Column
+from otolith.report.kobe_advice import scenario_colour
 from otolith.report.numbers import figures
 
 NOT_DEFINED = "not defined"
+_OTHER_COLOURS = (plots.INK, plots.PURPLE, plots.SKY, plots.GREY, plots.VERMILION)
 
 
 def number(value: float, written: Callable[[float], str] = figures) -> str:
@@ -22,6 +28,30 @@ def interval(
     if not result.used or not math.isfinite(lower):
         return ""
     return f"{written(lower)} to {written(upper) if math.isfinite(upper) else 'no limit'}"
+
+
+def estimate_cell(value: float) -> Cell:
+    return float(value) if math.isfinite(value) else NOT_DEFINED
+
+
+def spread_cells(result: ProjectionResult, summary: Summary, index: Any = ()) -> list[Cell]:
+    """The estimate, and the ends of its interval if there are replicates."""
+    ends: list[Cell] = [float(summary.lower[index]), float(summary.upper[index])]
+    return [estimate_cell(summary.estimate[index]), *ends * bool(result.used)]
+
+
+def spread_columns(result: ProjectionResult, name: str = "estimate", title: str = "Estimate") -> list[Column]:
+    prefix = "" if name == "estimate" else f"{name}_"
+    ends = [Column(f"{prefix}lower", f"{result.interval:g}% from"), Column(f"{prefix}upper", "to")]
+    return [Column(name, title), *ends * bool(result.used)]
+
+
+def scenario_styles(tacs: Sequence[Floats]) -> list[tuple[str, str]]:
+    """A colour and a dash for each scenario: TACs run from blue to red as they rise, and the others are dashed."""
+    ranked = sorted((number for number, each in enumerate(tacs) if each[-1] >= 0.0), key=lambda each: tacs[each][-1])
+    styles = {number: (scenario_colour(rank, len(ranked)), "solid") for rank, number in enumerate(ranked)}
+    others = cycle((colour, dash) for dash in ("dash", "dot") for colour in _OTHER_COLOURS)
+    return [styles.get(number) or next(others) for number in range(len(tacs))]
 
 
 def of_stock(result: ProjectionResult, stock: StockStatus) -> tuple[str, str]:

@@ -4,13 +4,13 @@ import numpy as np
 
 from otolith.projection.options import SMOOTH_CURVES, CurveKind
 from otolith.projection.result import ProjectionResult, StockStatus
-from otolith.projection.views.phrases import interval, number, of_stock
+from otolith.projection.views.phrases import of_stock, spread_cells, spread_columns
 from otolith.projection.wording import CURVES, UNIT
 from otolith.report import plots
 from otolith.report.blocks import Block, Column, Figure, Section, Table
 
 _MEANINGS = {
-    CurveKind.BEVERTON_HOLT: ("Omega: the most recruits", "Beta: the SSB that gives half of them"),
+    CurveKind.BEVERTON_HOLT: ("Omega: the most recruits", "Beta: the SSB for half of them"),
     CurveKind.RICKER: ("Omega: recruits per SSB at the origin", "Beta: 1 over the SSB at the peak"),
     CurveKind.CONSTANT: ("Omega: the recruits", ""),
 }
@@ -43,19 +43,9 @@ def _table(result: ProjectionResult, stock: StockStatus, words: str) -> Table:
     smooth, noisy = fit.kind in SMOOTH_CURVES and not fit.is_straight, fit.kind != CurveKind.CONSTANT
     labels = {"omega": omega, "beta": beta, "r0": "R0: unfished recruits" * smooth, "steepness": "Steepness" * smooth}
     labels |= {"sigma": "Sigma", "rho": "Autocorrelation" * noisy}
-    rows = [
-        [labels[name], number(float(summary.estimate)), interval(result, summary)][: 2 + bool(result.used)]
-        for name, summary in fit.parameters.items()
-        if labels.get(name)
-    ]
-    columns = [
-        Column("parameter", "Parameter"),
-        Column("estimate", "Estimate"),
-        Column("interval", f"{result.interval:g}% interval"),
-    ]
-    return Table(
-        f"stock_recruit_parameters{key}", f"Parameters{title}", columns[: len(rows[0])], rows, words + ".", width="half"
-    )
+    rows = [[labels[name], *spread_cells(result, each)] for name, each in fit.parameters.items() if labels.get(name)]
+    columns = [Column("parameter", "Parameter"), *spread_columns(result)]
+    return Table(f"stock_recruit_parameters{key}", f"Parameters{title}", columns, rows, words + ".", width="half")
 
 
 def section(result: ProjectionResult) -> Section:

@@ -1,11 +1,14 @@
 """Where the stock is, and what each scenario would do: the Kobe plot and the Kobe II matrices."""
 
+from dataclasses import replace
+
+from otolith.projection.options import Quantity, Series
 from otolith.projection.result import ProjectionResult, StockStatus
-from otolith.projection.views.phrases import has_status, interval, number, of_stock
+from otolith.projection.views.phrases import has_status, of_group, of_stock, spread_cells, spread_columns
+from otolith.projection.wording import UNIT
 from otolith.report.blocks import Block, Cell, Column, Section, Table
 from otolith.report.kobe_advice import matrix_blocks
 from otolith.report.kobe_plot import kobe_plot, status_tables
-from otolith.report.numbers import figures
 
 _KOBE_CAPTION = (
     "F is the largest F at age. Each run is set against its own benchmark, which is that of the projected selectivity."
@@ -13,28 +16,24 @@ _KOBE_CAPTION = (
 
 
 def _last_year(result: ProjectionResult, position: int) -> Table:
-    stock, year = result.stocks[position], result.years[-1]
-    (key, title), suffix, share = of_stock(result, stock), stock.kobe.benchmark, f"{result.interval:g}% interval"
+    stock = result.stocks[position]
+    (key, title), suffix = of_stock(result, stock), stock.kobe.benchmark
     rows: list[list[Cell]] = [
-        [
-            label,
-            number(summary.estimate[index], lambda x: figures(x, 3)),
-            interval(result, summary, index, lambda x: figures(x, 3)),
-        ]
-        for label, summary, index in (
-            (f"SSB/SSB{suffix}", stock.ssb_ratio.past, -1),
-            (f"F/F{suffix}", stock.f_ratio.past, -1),
-            ("Current F, as projected", result.current_f, (0, position)),
-        )
+        [f"SSB/SSB{suffix}", *spread_cells(result, stock.ssb_ratio.past, -1)],
+        [f"F/F{suffix}", *spread_cells(result, stock.f_ratio.past, -1)],
+        ["Current F", *spread_cells(result, result.current_f, (0, position))],
     ]
-    columns = [Column("quantity", "Quantity"), Column("estimate", "Estimate"), Column("interval", share)]
-    return Table(
-        f"status{key}",
-        f"Status in {year}{title}",
-        columns[: 2 + bool(result.used)],
-        [row[: 2 + bool(result.used)] for row in rows],
-        width="half",
-    )
+    benchmark = result.benchmarks[result.status_benchmark]
+    rows.append([f"F{suffix}", *spread_cells(result, benchmark.values[Quantity.F], position)])
+    for group in [position] if len(result.stocks) > 1 else range(len(result.groups)):
+        whose = of_group(result, group)[1] * (len(result.stocks) == 1)
+        rows.append([f"SSB{whose}", *spread_cells(result, result.series[Series.SSB].past, (group, -1))])
+        rows.append([f"SSB{suffix}{whose}", *spread_cells(result, benchmark.values[Quantity.SSB], group)])
+        rows.append([f"Landings{whose}", *spread_cells(result, result.series[Series.LANDINGS].past, (group, -1))])
+        rows.append([f"Yield at F{suffix}{whose}", *spread_cells(result, benchmark.values[Quantity.YIELD], group)])
+    columns = [Column("quantity", "Quantity"), *spread_columns(result)]
+    caption = f"SSB, landings and yield are in {UNIT}. Current F is that of the selectivity's years."
+    return Table(f"status{key}", f"Status in {result.years[-1]}{title}", columns, rows, caption, width="half")
 
 
 def status_section(result: ProjectionResult) -> Section:
@@ -42,15 +41,11 @@ def status_section(result: ProjectionResult) -> Section:
     for position, stock in enumerate(result.stocks):
         key, title = of_stock(result, stock)
         if has_status(stock):
-            blocks.append(
-                kobe_plot(
-                    stock.kobe, key=f"kobe{key}", title=f"Kobe plot{title}", caption=_KOBE_CAPTION, limits=result.limits
-                )
-            )
-            blocks += [_last_year(result, position), *status_tables(stock.kobe, key=f"kobe{key}", title=title)]
-    return Section(
-        "status", "Status", blocks, f"SSB is {result.assumptions['SSB'][0].lower()}{result.assumptions['SSB'][1:]}."
-    )
+            words = {"key": f"kobe{key}", "title": f"Kobe plot{title}", "caption": _KOBE_CAPTION}
+            blocks += [kobe_plot(stock.kobe, limits=result.limits, **words), _last_year(result, position)]
+            blocks += [replace(each, folded=True) for each in status_tables(stock.kobe, key=f"kobe{key}", title=title)]
+    timing = result.assumptions["SSB"]
+    return Section("status", "Status", blocks, f"SSB is {timing[0].lower()}{timing[1:]}.")
 
 
 def _ratio_tables(result: ProjectionResult, stock: StockStatus) -> list[Block]:

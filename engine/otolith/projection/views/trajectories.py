@@ -5,7 +5,7 @@ import numpy as np
 from otolith.projection.options import Series
 from otolith.projection.result import ProjectionResult, Summary, Trajectory
 from otolith.projection.summaries import part_of
-from otolith.projection.views.phrases import has_status, of_group, of_stock
+from otolith.projection.views.phrases import has_status, of_group, of_stock, scenario_styles
 from otolith.projection.wording import UNIT
 from otolith.report.blocks import Block, Cell, Column, Figure, Section, Table
 from otolith.report.kobe import Fan
@@ -37,6 +37,7 @@ def _figure(
         y_title=axis,
         history=(result.years, _fan(result, part_of(series.past, np.newaxis))),
         reference=reference,
+        styles=scenario_styles([result.scenarios[number].tac for number in shown]),
     )
 
 

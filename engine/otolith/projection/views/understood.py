@@ -6,6 +6,7 @@ from otolith.projection import wording
 from otolith.projection.orders import orders_for, total_tacs
 from otolith.projection.run import ProjectionProblem
 from otolith.projection.setup import Setup
+from otolith.projection.views.phrases import scenario_styles
 from otolith.report import plots
 from otolith.report.blocks import Column, Facts, Figure, Section, Table
 from otolith.report.kobe_advice import scenario_colour
@@ -15,20 +16,16 @@ from otolith.words import counted
 def _tac_figure(setup: Setup) -> Figure:
     scenarios, years = setup.scenarios, list(setup.projected_years)
     traces = [plots.bars(setup.data.years, setup.landings.sum(axis=(1, 2)), "Landings", plots.GREY, showlegend=False)]
-    for number, (scenario, tacs) in enumerate(zip(scenarios, total_tacs(orders_for(setup, scenarios)), strict=True)):
+    totals = list(total_tacs(orders_for(setup, scenarios)))
+    for scenario, tacs, style in zip(scenarios, totals, scenario_styles(totals), strict=True):
         if not np.isnan(tacs).all():
-            trace = plots.line(years, tacs, scenario.name, scenario_colour(number, len(scenarios)), width=1.5)
+            trace = plots.line(years, tacs, scenario.name, *style, width=1.5)
             traces.append(trace | {"mode": "lines+markers", "marker": {"size": 4}})
     layout = plots.layout(
         "Year", wording.UNIT.capitalize(), height=300, x=plots.whole_ticks([setup.data.first_year, years[-1]])
     )
     layout["legend"] = {"font": {"size": 11}, "tracegroupgap": 0}
-    others = len(scenarios) - len(traces) + 1
-    title = (
-        f"Past landings, and the TACs of {counted(len(traces) - 1, 'scenario')}"
-        + f" ({others} more set by F or a rule)" * bool(others)
-    )
-    return Figure("tacs", title, traces, layout)
+    return Figure("tacs", f"Landings, and the TACs of {counted(len(scenarios), 'scenario')}", traces, layout)
 
 
 def _f_figure(setup: Setup) -> Figure:
