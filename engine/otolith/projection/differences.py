@@ -62,7 +62,7 @@ def _group_repairs(setup: Setup) -> Iterator[str]:
     if curves[1].kind in TWO_LINE_CURVES:
         yield "Stock 2's MSY is its own. Where a hinge holds Fmsy below Fmax, PRO-2BOX copies stock 1's."
     if (curves[1].form, curves[1].parameters) == ("steepness", "fitted"):
-        yield "Stock 2 keeps its fitted curve. PRO-2BOX misreports its steepness, and projects later scenarios with that."
+        yield "Stock 2 keeps its fitted curve. PRO-2BOX misreports its steepness, and uses that in later scenarios."
     if (curves[0].kind, curves[0].parameters) != (curves[1].kind, curves[1].parameters):
         yield "Each stock has its own kind of curve. PRO-2BOX applies stock 1's to both."
 
