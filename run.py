@@ -63,7 +63,7 @@ def main(arguments: "list[str]") -> None:
     elif arguments[0] == "test":
         install("test")
         os.chdir(ROOT)
-        hand_over([PYTHON, "-m", "pytest", *arguments[1:]])
+        hand_over([PYTHON, "-m", "pytest", "--numprocesses=2", *arguments[1:]])
     elif arguments[0] == "lint":
         install("lint")
         for name, *options in LINTERS:

@@ -2,20 +2,44 @@
 
 import os
 import shutil
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import hypothesis
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
+from otolith.registry import MODELS
+from otolith.warming import warm
 from support.server import Server
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 hypothesis.settings.load_profile("seeded")
+expect.set_options(timeout=60_000)
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
+LONGEST = ("lab", "test_bounds", "test_install", "server")
+
+
+def pytest_sessionstart(session):
+    """Before tests run side by side, compile each model once."""
+    if processes := session.config.getoption("numprocesses"):
+        with ProcessPoolExecutor(processes, get_context("spawn")) as pool:
+            list(pool.map(warm, MODELS))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that share a server, or else a file, go to one process. The longest groups start first."""
+    ranks = {}
+    for item in items:
+        group = next((name for name in LONGEST if name in (*item.fixturenames, item.path.stem)), None)
+        item.add_marker(pytest.mark.xdist_group(group or f"{item.path.parent.name}.{item.path.stem}"))
+        ranks[item] = (*LONGEST, None).index(group)
+    items.sort(key=ranks.get)
 
 
 @pytest.fixture(scope="session")

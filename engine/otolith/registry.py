@@ -1,26 +1,26 @@
 """The models that Otolith offers, and the formats that feed each."""
 
-import importlib
 from typing import Any
 
+from otolith.aspm.model import ASPM
 from otolith.contract import FollowUp, Format, Model
 from otolith.errors import InputError
+from otolith.formats.aspm_tables.format import FORMATS as ASPM_FORMATS
+from otolith.formats.gym_files.format import FORMATS as GYM_FORMATS
+from otolith.formats.pro2box.format import FORMATS as PROJECTION_FORMATS
 from otolith.formats.text import printable
 from otolith.formats.vpa2box.format import VPA2BOX
+from otolith.gym.model import GYM
+from otolith.projection.model import PROJECTION
 from otolith.vpa.model import VPA
 from otolith.words import listed
 
 _ENTRIES: list[tuple[Model[Any, Any, Any], list[Format[Any, Any, Any]]]] = [
     (VPA, [VPA2BOX]),
+    (PROJECTION, PROJECTION_FORMATS),
+    (ASPM, ASPM_FORMATS),
+    (GYM, GYM_FORMATS),
 ]
-for _model, _files in (("projection", "pro2box"), ("aspm", "aspm_tables"), ("gym", "gym_files")):
-    try:
-        _formats = importlib.import_module(f"otolith.formats.{_files}.format").FORMATS
-    except ModuleNotFoundError as _error:
-        if _error.name not in (f"otolith.formats.{_files}", f"otolith.formats.{_files}.format"):
-            raise
-    else:
-        _ENTRIES.append((getattr(importlib.import_module(f"otolith.{_model}.model"), _model.upper()), _formats))
 MODELS = {model.name: model for model, _ in _ENTRIES}
 FORMATS = {model.name: formats for model, formats in _ENTRIES}
 

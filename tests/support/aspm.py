@@ -61,7 +61,9 @@ def population(ssb0, steepness, multipliers, selectivity=SELECTIVITY, catch=CATC
     numbers, ssb, rows = fraction * r0 * unfished, [], []
     for year, multiplier in enumerate(multipliers):
         parents = ssb[year - lag] if year >= lag else fraction * ssb0
-        numbers[0] = multiplier * 4 * steepness * r0 * parents / (ssb0 * (1 - steepness) + parents * (5 * steepness - 1))
+        numbers[0] = (
+            multiplier * 4 * steepness * r0 * parents / (ssb0 * (1 - steepness) + parents * (5 * steepness - 1))
+        )
         ssb.append(numbers @ (WEIGHT_START * MATURITY))
         f, survivors, caught = take_catch(numbers, selectivity[year], catch[year], pope)
         rows.append((numbers, f, caught))
@@ -101,7 +103,10 @@ def _simulated(noise):
         "index.csv": table(
             "year,index,value,cv",
             [(year, "cpue", value, "") for year, value in zip(YEARS[2:], cpue[2:], strict=True)]
-            + [(year, "survey", value, 0.1 + year % 3 / 10) for year, value in zip(YEARS[::2], survey[::2], strict=True)],
+            + [
+                (year, "survey", value, 0.1 + year % 3 / 10)
+                for year, value in zip(YEARS[::2], survey[::2], strict=True)
+            ],
         ),
         "catch_at_age.csv": table("year,fleet,age,number", aged),
         "selectivity.csv": table(

@@ -16,6 +16,8 @@ from support.cases import case_files
 
 NUMBER = re.compile(r"(?<![A-Za-z\d.])-?(?:\d+\.?\d*|\.\d+)(?:[ED][+-]\d+)?|NaN|-?Infinity|(?<= )\*{12}$")
 DATE = re.compile(r"[ \d]\d:\d\d, [ \d]\d [ A-Za-z]{9} \d{4}")
+ORIGINAL = os.environ.get("OTOLITH_TEST_VPA2BOX")
+needs_original = pytest.mark.skipif(not ORIGINAL, reason="set OTOLITH_TEST_VPA2BOX to the original program")
 
 
 class Written(NamedTuple):
@@ -89,12 +91,10 @@ def assert_same_lines(ours, theirs, tolerance=None, but=()):
 
 
 def run_original(folder, files, control):
-    """The files that VPA-2BOX 4.01 writes. The test is skipped unless OTOLITH_TEST_VPA2BOX names that program."""
-    if not (program := os.environ.get("OTOLITH_TEST_VPA2BOX")):
-        pytest.skip("set OTOLITH_TEST_VPA2BOX to the original program to compare with it")
+    """The files that VPA-2BOX 4.01 writes."""
     for name, content in files.items():
         (folder / name).write_bytes(content)
-    ended = subprocess.run([program, control], cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=60)
+    ended = subprocess.run([ORIGINAL, control], cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=60)
     written = {path.name: path.read_bytes() for path in folder.iterdir() if path.name not in files}
     assert b"RUNS COMPLETED" in written["VPA-2BOX.LOG"], (ended.stdout[-600:], ended.stderr[-600:])
     return written

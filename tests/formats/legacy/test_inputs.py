@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose
 from otolith.errors import InputError, ModelError
 from otolith.loading import control_files, load
 from support.cases import case_files, case_names, expected
-from support.legacy import inputs_of, lines, numbers, run, run_original
+from support.legacy import inputs_of, lines, needs_original, numbers, run, run_original
 from support.simulated_vpa import files_of, simulate
 from support.vpa import QUICK, albacore, solve
 
@@ -59,6 +59,7 @@ def test_every_case_reads_back_with_the_same_data_and_fit(case):
     assert_same_fit(solve(written, **AT_THE_START), solve(files, **AT_THE_START))
 
 
+@needs_original
 @pytest.mark.parametrize("case", case_names("vpa"))
 def test_the_original_program_reads_every_case(case, tmp_path):
     written = inputs_of(case_files("vpa", case), **AT_THE_START)
@@ -196,6 +197,7 @@ def test_changed_settings_give_the_same_fit(change):
     assert_same_fit(solve(written | {f"{stem}.par": estimates}, search={"starts": 1}), fitted.result, 1e-4)
 
 
+@needs_original
 @pytest.mark.parametrize("change", [name for name, (_, _, said) in CHANGES.items() if said != ONLY_OTOLITH])
 def test_the_original_program_reads_changed_settings(change, tmp_path):
     files, config, _ = CHANGES[change]
@@ -245,6 +247,7 @@ def test_any_links_and_methods_give_the_same_objective(config):
     assert_same_fit(solve(inputs_of(files, **config)), fit)
 
 
+@needs_original
 @settings(max_examples=100)
 @given(config=tangles())
 def test_the_original_program_reads_any_links_or_the_notes_say_that_it_will_not(config, tmp_path_factory):

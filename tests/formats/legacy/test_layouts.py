@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from support.cases import case_files, case_folder, case_names, expected
-from support.legacy import assert_same_lines, lines, numbers, run, run_case, run_original
+from support.legacy import assert_same_lines, lines, needs_original, numbers, run, run_case, run_original
 
 ESTIMATE_COLUMNS = 66  # the five input columns and the parameter's number
 
@@ -115,6 +115,7 @@ def test_the_log_has_the_same_tables():
         assert abs(central) < 1e-3
 
 
+@needs_original
 @pytest.mark.parametrize("file_format", ["binary", "text"])
 @pytest.mark.parametrize("case", ["diffusion", "overlap_composition", "stock_recruit", "mean_size", "q_random_walk"])
 def test_bootstraps_that_no_case_has_beside_the_original_program(case, file_format, tmp_path):
