@@ -85,7 +85,9 @@ def _per_recruit_section(result: GymResult, curve: PerRecruit) -> Section:
         values = getattr(curve, key)
         traces = [plots.line(curve.f[seen], values[seen], title, showlegend=False)]
         for (name, f), colour in zip(marks.items(), (plots.GREEN, plots.VERMILION), strict=False):
-            traces.append(plots.points([f], [np.interp(f, curve.f, values)], name, colour, 11, "diamond"))
+            traces.append(
+                plots.points([f], [np.interp(f, curve.f, values)], f"{name} = {figures(f, 3)}", colour, 11, "diamond")
+            )
         plotted.append(Figure(key, title, traces, plots.layout("F (per year)", titles[key])))
     columns = [Column("f", "F (per year)"), *(Column(*each) for each in titles.items())]
     rows = np.column_stack([curve.f, curve.yield_per_recruit, curve.ssb_per_recruit])
