@@ -16,7 +16,10 @@ from otolith.numerics.arrays import Floats
 from otolith.words import listed
 
 COLLAPSED_INDEX_SIGMA, COLLAPSED_AGE_SIGMA = 0.01, 0.002
-LADDER = 2.0 ** np.arange(-9, 3)
+# Of a log parameter. Starting the search with this, and not 1, saves two steps in three.
+TYPICAL_VARIANCE = 0.02
+# How far above the least SSB0 that can supply the catch the starting values lie, as shares of it.
+LADDER = 2.0 ** np.arange(-13, 3)
 
 
 def collapse(setup: Setup, objective: AspmObjective) -> str | None:
@@ -80,7 +83,7 @@ def search(setup: Setup) -> Estimate:
         return collapse(setup, objective) is not None
 
     space, rng = _scouted_space(setup, objective), stream(setup.config.seed, "search")
-    found = estimate(objective, space, setup.config.search, rng, rejects=collapses)
+    found = estimate(objective, space, setup.config.search, rng, rejects=collapses, first_variance=TYPICAL_VARIANCE)
     if not np.isfinite(objective.value(found.values)):
         raise ModelError("The model is undefined at these parameter values. Check the starting SSB0 and the biology.")
     if reason := collapse(setup, objective):
