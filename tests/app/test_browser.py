@@ -11,8 +11,6 @@ from support.server import otolith
 from support.simulated_vpa import files_of, simulate
 from support.vpa import QUICK, albacore, solve
 
-expect.set_options(timeout=60_000)
-
 
 def drawn_figures(page):
     page.wait_for_selector("#verdict")

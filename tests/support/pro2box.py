@@ -24,15 +24,27 @@ def history(structure="one_stock", first_age=1, transfer=0.15, seed=1):
     m = np.array([0.25, 0.3])[:n_groups, None] + 0.15 * 0.5 ** np.arange(n_ages)
     leaves = np.array([1.0, 0.5])[:n_groups, None] * np.full(n_ages, transfer * (structure in ("diffusion", "overlap")))
     selectivity = 1 / (1 + np.exp(-1.5 * (np.arange(n_ages) - np.array([2.0, 2.5])[:n_groups, None])))
-    f = np.linspace(0.1, 0.5, len(YEARS))[:, None] * selectivity[:, None] * random.lognormal(0, 0.05, (n_groups, 20, n_ages))
-    numbers, catch, alive = np.zeros(f.shape), np.zeros(f.shape), 1e6 * np.exp(-0.35 * np.arange(n_ages)) * np.ones_like(m)
+    f = (
+        np.linspace(0.1, 0.5, len(YEARS))[:, None]
+        * selectivity[:, None]
+        * random.lognormal(0, 0.05, (n_groups, 20, n_ages))
+    )
+    numbers, catch, alive = (
+        np.zeros(f.shape),
+        np.zeros(f.shape),
+        1e6 * np.exp(-0.35 * np.arange(n_ages)) * np.ones_like(m),
+    )
     alive[:, -1] *= 3
     for year in range(len(YEARS)):
         ssb = (alive * np.clip(np.arange(n_ages) / 2 - 1, 0, 1) * weights_at(first_age + np.arange(n_ages), 0)).sum(1)
         alive[:, 0] = 1.4e6 * ssb / (6e6 + ssb) * random.lognormal(0, 0.25, n_groups)
         z, present = f[:, year] + m, alive * (1 - leaves) + (alive * leaves)[::-1]
         numbers[:, year], catch[:, year] = alive, present * f[:, year] / z * (1 - np.exp(-z))
-        left = alive * ((1 - leaves) * np.exp(-z) + leaves * np.exp(-z[::-1])) if structure == "overlap" else present * np.exp(-z)
+        left = (
+            alive * ((1 - leaves) * np.exp(-z) + leaves * np.exp(-z[::-1]))
+            if structure == "overlap"
+            else present * np.exp(-z)
+        )
         alive = np.column_stack([np.zeros(n_groups), left[:, :-2], left[:, -2:].sum(1)])
     return numbers, f, catch, m, leaves
 
@@ -48,20 +60,29 @@ def control_file(structure, n_fleets, first_age, layout):
     return "".join(f"{line}\n" for line in lines)
 
 
-def stock_files(structure="one_stock", n_fleets=1, first_age=1, transfer=0.15, layout="3.0", curve="-1 1.4e6 6000 0 0 0"):
+def stock_files(
+    structure="one_stock", n_fleets=1, first_age=1, transfer=0.15, layout="3.0", curve="-1 1.4e6 6000 0 0 0"
+):
     """Later fleets take older fish, and fleet 1 discards some of its youngest."""
     numbers, f, catch, m, leaves = history(structure, first_age, transfer)
     ages, groups = first_age + np.arange(8.0), range(1, len(m) + 1)
     shares = np.exp(0.3 * np.outer(np.arange(n_fleets), np.arange(8) - 3))
     shares /= shares.sum(0)
     discards = [0.4 * 0.5 ** np.arange(8) * (fleet == 0) for fleet in range(n_fleets)]
-    cells = [(group, fleet, time, year) for group in groups for fleet in range(n_fleets + 1) for time, year in enumerate(YEARS)]
+    cells = [
+        (group, fleet, time, year)
+        for group in groups
+        for fleet in range(n_fleets + 1)
+        for time, year in enumerate(YEARS)
+    ]
     files = {
         "control.txt": control_file(structure, n_fleets, first_age, layout),
         "quotas.txt": "1\n1 1 100*1000\n-1\n1 1 100*3\n-1\n",
         "n.txt": "".join(_row(g, year, numbers[g - 1, time]) for g, fleet, time, year in cells if not fleet),
         "f.txt": "".join(_row(g, year, f[g - 1, time]) for g, fleet, time, year in cells if not fleet),
-        "w.txt": "".join(_row(g, k, year, weights_at(ages + (ages == ages[-1]), 6 if k else 4)) for g, k, _, year in cells),
+        "w.txt": "".join(
+            _row(g, k, year, weights_at(ages + (ages == ages[-1]), 6 if k else 4)) for g, k, _, year in cells
+        ),
         "catch.txt": "".join(_row(g, k, year, catch[g - 1, time] * shares[k - 1]) for g, k, time, year in cells if k),
         "discards.txt": "".join(_row(g, k, year, discards[k - 1]) for g, k, _, year in cells if k),
         "m.txt": "".join(_row(g, m[g - 1]) for g in groups),
