@@ -101,7 +101,7 @@ def _default_settings(data: AspmData, listed_indices: Any) -> dict[str, Any]:
         }
         for name, index in data.indices.items()
     }
-    return {"fleets": fleets, "indices": indices}
+    return {"title": "Age-structured production model", "fleets": fleets, "indices": indices}
 
 
 def _summary(kind: str, table: DelimitedTable) -> TableSummary:
