@@ -163,6 +163,7 @@ def test_a_target_that_no_tac_meets_says_what_a_closure_gives():
     assert result.scenarios[-1].name == "Closure (no TAC found)"
 
 
+@pytest.mark.kernels
 def test_recruits_of_age_0_come_from_the_same_year_s_unfished_ssb():
     result = project(stock_files(first_age=0), "TAC 0\nF 0.5")
     ssb, recruits = projected(result, "ssb")[0, :, 0], projected(result, "recruits")[0, :, 0]

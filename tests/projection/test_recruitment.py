@@ -147,6 +147,7 @@ def test_one_seed_gives_one_result_whatever_the_batches_and_the_workers(monkeypa
     assert (other.arrays["projected"][0, 0] == whole.arrays["projected"][0, 0]).all()
 
 
+@pytest.mark.kernels
 def test_every_kernel_has_one_signature():
     """Another would be compiled in the middle of a user's run."""
     for structure, replicates, weights in product(("one_stock", "two_sexes", "overlap"), (0, 3), ("observed", "curve")):
@@ -159,6 +160,6 @@ def test_every_kernel_has_one_signature():
         curve_fit.fit_curves,
         benchmarks.find_benchmarks,
         benchmarks.tabulate,
-        future.project,
+        future._project,
     )
     assert [len(kernel.signatures) for kernel in kernels] == [1] * 6

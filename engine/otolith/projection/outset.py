@@ -13,6 +13,7 @@ from otolith.projection.kernels import benchmarks as quantities
 from otolith.projection.kernels.future import Future, Luck, Orders, Start, project
 from otolith.projection.kernels.inputs import F_APICAL, LANDINGS, RECRUITS, SSB
 from otolith.projection.kernels.past import Past, describe_past, rebuild_cohorts
+from otolith.projection.kernels.year import empty_year
 from otolith.projection.options import CurveKind, Series, position
 from otolith.projection.setup import Setup
 
@@ -98,7 +99,7 @@ def outset_of(setup: Setup, runs: Ints) -> Outset:
     n_past, replaced, lag = len(setup.data.years), config.recruitment.replaced, setup.data.first_age
     past = past_of(setup, runs, draws.last_year)
     records, ssb_at_age = np.zeros((len(runs), n_past, setup.shape[0], len(Series))), np.zeros((n_past, *setup.shape))
-    describe_past(biology, past, 0, records, ssb_at_age)
+    describe_past(biology, past, 0, empty_year(biology), records, ssb_at_age)
     spawners, recruits = (
         setup.by_stock(records[..., SSB], spawners=True).copy(),
         setup.by_stock(records[..., RECRUITS]).copy(),
@@ -121,7 +122,7 @@ def outset_of(setup: Setup, runs: Ints) -> Outset:
     arrays = _replace_recruits(
         setup, past, np.stack([curves[s].recruits(parents[..., s]) for s in stocks], -1) * factor + extra
     )
-    describe_past(biology, past, n_past - replaced, records, ssb_at_age)
+    describe_past(biology, past, n_past - replaced, empty_year(biology), records, ssb_at_age)
     fishery = fishery_of(setup, runs, past)
     lives = benchmarks.fished_lives(setup, lives, fishery, curves)
     table = benchmarks.benchmarks_of(setup, lives, fishery, curves)

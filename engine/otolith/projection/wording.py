@@ -29,7 +29,7 @@ def suffix(config: ProjectionConfig, point: Point) -> str:
 
 
 def point_label(config: ProjectionConfig, point: Point) -> str:
-    words = {Point.MSY: "MSY", Point.F90MAX: "90% of the largest yield per recruit", Point.F75MAX: "75% of Fmax"}
+    words = {Point.MSY: "MSY", Point.F90MAX: "90% of max Y/R", Point.F75MAX: "75% of Fmax"}
     return words.get(point) or f"F{suffix(config, point)}" + (" (SPR)" if point in _SPR_POINTS else "")
 
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from otolith.numerics.arrays import Floats
-from otolith.numerics.compilation import allocating_step, formula
+from otolith.numerics.compilation import formula
 from otolith.projection.kernels.inputs import Biology, groups_of
-from otolith.projection.kernels.year import Year, mean_numbers
+from otolith.projection.kernels.year import Year, mean_numbers, set_f
 
 _NEWTON_STEPS, _MOST_STEPS = 50, 20_000
 # A Newton step this small leaves an error of about 1e-9, so it is taken without looking again.
@@ -34,7 +34,6 @@ class Fleets(NamedTuple):
     thinning: Floats  # [group, age]: how fast those fall with Z
 
 
-@allocating_step
 def empty_fleets(n_fleets: int, n_groups: int, n_ages: int) -> Fleets:
     patterns, cells = np.zeros((2, n_fleets, n_groups, n_ages)), np.zeros((2, n_groups, n_ages))
     f, rows, matrix = np.zeros((n_groups, n_fleets)), np.zeros((4, n_fleets)), np.zeros((n_fleets, n_fleets))
@@ -42,20 +41,17 @@ def empty_fleets(n_fleets: int, n_groups: int, n_ages: int) -> Fleets:
 
 
 @formula
-def _apply(biology: Biology, year: Year, fleets: Fleets, zone: int, nudge: bool) -> None:
-    """Set F and survival at age. A `nudge` is so small that survival follows from a series."""
+def _apply(biology: Biology, year: Year, fleets: Fleets, zone: int) -> None:
+    first = fleets.f[zone, 0]
     for group in groups_of(biology, zone):
         for age in range(biology.n_ages[group]):
-            f = rate = 0.0
-            for fleet in range(len(fleets.tac)):
+            f, rate = first * fleets.selectivity[0, group, age], first * fleets.landing[0, group, age]
+            for fleet in range(1, len(fleets.tac)):
                 f += fleets.f[zone, fleet] * fleets.selectivity[fleet, group, age]
                 rate += fleets.f[zone, fleet] * fleets.landing[fleet, group, age]
-            if nudge:
-                fall = year.f[group, age] - f
-                year.survival[group, age] *= 1.0 + fall * (1.0 + fall * (0.5 + fall * (1.0 / 6.0)))
-            else:
-                year.survival[group, age] = math.exp(-f - year.m[group, age])
-            year.f[group, age], year.landing_rate[group, age] = f, rate
+            if f + year.m[group, age] != year.z[group, age] or f != year.f[group, age]:
+                set_f(year, group, age, f, False)
+            year.landing_rate[group, age] = rate
 
 
 @formula
@@ -64,7 +60,7 @@ def _linearise(biology: Biology, year: Year, fleets: Fleets, zone: int) -> None:
     n_fleets = len(fleets.tac)
     for group in groups_of(biology, zone):
         for age in range(biology.n_ages[group]):
-            present, z = mean_numbers(year, group, age), year.m[group, age] + year.f[group, age]
+            present, z = mean_numbers(year, group, age), year.z[group, age]
             fleets.present[group, age] = present
             fleets.thinning[group, age] = (present - year.in_zone[group, age] * year.survival[group, age]) / (z + 1e-12)
     for fleet in range(n_fleets):
@@ -123,18 +119,18 @@ def _improve(fleets: Fleets, zone: int, newton: bool) -> bool:
 @formula
 def fish(biology: Biology, year: Year, fleets: Fleets, zone: int) -> None:
     """Solve for the fleets' F, and set the zone's F, survival and landing rate at age."""
-    done, nudge = True, False
+    done = True
     for fleet in range(len(fleets.tac)):
         tac, limit = fleets.tac[fleet], fleets.limit[fleet]
         fleets.f[zone, fleet] = limit if tac == math.inf else min(fleets.f[zone, fleet], limit) if tac > 0.0 else 0.0
         done &= not 0.0 < tac < math.inf
     for attempt in range(_MOST_STEPS + 1):
-        _apply(biology, year, fleets, zone, nudge)
+        _apply(biology, year, fleets, zone)
         if done or attempt == _MOST_STEPS:
             break
         _linearise(biology, year, fleets, zone)
         # Should Newton's steps ever cycle, the plain iteration is slow but sure.
-        done = nudge = _improve(fleets, zone, attempt < _NEWTON_STEPS)
+        done = _improve(fleets, zone, attempt < _NEWTON_STEPS)
 
 
 @formula

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from otolith.numerics.arrays import Floats, Ints
-from otolith.numerics.compilation import formula, kernel
+from otolith.numerics.compilation import formula, kernel, step
 from otolith.population.stock_recruit import recruits_from
 from otolith.projection.kernels.fishing import Fleets, empty_fleets, fish, landings_of
 from otolith.projection.kernels.inputs import (
@@ -19,7 +19,7 @@ from otolith.projection.kernels.inputs import (
     groups_of,
     weight_at,
 )
-from otolith.projection.kernels.year import Year, empty_year, grow_older, mix_zones, observe, spawn
+from otolith.projection.kernels.year import Year, empty_year, grow_older, mix_zones, observe, set_f, spawn
 
 # The last axis of `Orders.rules`. A rule that starts after the last year is no rule.
 RULE_START, RULE_TRIGGER, RULE_LIMIT, RULE_FLOOR, RULE_CHANGE = range(5)
@@ -68,15 +68,29 @@ class Future(NamedTuple):
     ssb_at_age: Floats  # [scenario, year, group, age], of the first run
 
 
+class Track(NamedTuple):
+    """What one run and scenario carries from year to year, beside its numbers."""
+
+    spawners: Floats  # [stock, the last few years and then the projected ones]
+    plus_years: Floats  # [group]
+    last_tac: Floats  # [stock]: the landings, and what was missed
+
+
 @formula
-def _begin(biology: Biology, start: Start, run: int, year: Year, fleets: Fleets) -> None:
+def _begin(biology: Biology, start: Start, run: int, year: Year, fleets: Fleets, track: Track) -> None:
+    for stock in range(count_stocks(biology)):
+        track.last_tac[stock] = start.landings[run, stock]
+        for time in range(start.spawners.shape[2]):
+            track.spawners[stock, time] = start.spawners[run, stock, time]
     for group in range(len(biology.n_ages)):
+        track.plus_years[group] = start.plus_years[run, group]
         for age in range(biology.n_ages[group]):
             year.numbers[group, age], year.transfer[group, age] = (
                 start.numbers[run, group, age],
                 start.transfer[run, group, age],
             )
-            year.survival[group, age] = math.exp(-start.f[run, group, age] - start.m[run, group, age])
+            year.m[group, age] = start.m[run, group, age]
+            set_f(year, group, age, start.f[run, group, age], True)
             year.weights[0, group, age] = biology.weights[0, group, age]
             for fleet in range(len(fleets.tac)):
                 selectivity, weight = start.selectivity[run, fleet, group, age], biology.weights[fleet + 1, group, age]
@@ -108,7 +122,7 @@ def _spawn_unfished(biology: Biology, year: Year, spawners: Floats, now: int) ->
     """Recruits of age 0 are needed before this year's F is known, so they come from the SSB without it."""
     for group in range(len(biology.n_ages)):
         for age in range(biology.n_ages[group]):
-            year.f[group, age], year.survival[group, age] = 0.0, math.exp(-year.m[group, age])
+            set_f(year, group, age, 0.0, True)
     mix_zones(biology, year)
     for stock in range(count_stocks(biology)):
         spawners[stock, now] = 0.0
@@ -151,67 +165,87 @@ def _fish_zone(
     return missed / THOUSAND
 
 
-@kernel
-def project(biology: Biology, start: Start, luck: Luck, orders: Orders, future: Future) -> None:
-    """Fill `future`. From the first year that needs a benchmark which the run lacks, its records are NaN."""
+@formula
+def _recruit(biology: Biology, start: Start, luck: Luck, run: int, time: int, year: Year, track: Track) -> int:
+    """Returns how many recruitments the noise would have made negative."""
+    now, floored = start.spawners.shape[2] + time, 0
+    if biology.first_age == 0:
+        _spawn_unfished(biology, year, track.spawners, now)
+    for stock in range(count_stocks(biology)):
+        recruits = recruits_from(track.spawners[stock, now - biology.first_age], curve_of(start.curves[run, stock]))
+        recruits = recruits * luck.factor[run, time, stock] + luck.extra[run, time, stock]
+        floored += recruits < 0.0
+        for group in groups_of(biology, stock):
+            year.numbers[group, 0] = max(recruits, 0.0) * biology.recruit_share[group] * luck.multipliers[time, group]
+    return floored
+
+
+@formula
+def _give_orders(start: Start, orders: Orders, run: int, when: tuple[int, int, int], fleets: Fleets) -> bool:
+    """`when` is the scenario, the year and the zone. False if a limit needs a benchmark that the run lacks."""
+    (scenario, time, zone), defined = when, True
+    for fleet in range(len(fleets.tac)):
+        fleets.tac[fleet] = THOUSAND * orders.tac[min(run, len(orders.tac) - 1), scenario, time, zone, fleet]
+        unit = start.f_units[run, zone, fleet, orders.f_unit[scenario, time, zone, fleet]]
+        fleets.limit[fleet] = orders.f_limit[scenario, time, zone, fleet] * unit
+        defined &= fleets.limit[fleet] >= 0.0
+    return defined
+
+
+@step
+def _project_all(
+    biology: Biology, start: Start, luck: Luck, orders: Orders, future: Future, year: Year, fleets: Fleets, track: Track
+) -> None:
     n_runs, n_scenarios, n_years, n_groups, _ = future.records.shape
-    n_stocks, n_past, n_fleets = count_stocks(biology), start.spawners.shape[2], start.selectivity.shape[1]
-    year, fleets = empty_year(biology), empty_fleets(n_fleets, n_groups, biology.maturity.shape[1])
-    spawners, plus_years, last_tac = np.zeros((n_stocks, n_past + n_years)), np.zeros(n_groups), np.zeros(n_stocks)
     for case in range(n_runs * n_scenarios):
-        run, scenario = divmod(case, n_scenarios)
-        _begin(biology, start, run, year, fleets)
-        for group in range(n_groups):
-            plus_years[group] = start.plus_years[run, group]
-        for stock in range(n_stocks):
-            last_tac[stock] = start.landings[run, stock]
-            for time in range(n_past):
-                spawners[stock, time] = start.spawners[run, stock, time]
-        defined = True
+        (run, scenario), defined = divmod(case, n_scenarios), True
+        _begin(biology, start, run, year, fleets, track)
         for time in range(n_years):
-            now, record = n_past + time, future.records[run, scenario, time]
-            grow_older(biology, year, plus_years)
+            now, record = start.spawners.shape[2] + time, future.records[run, scenario, time]
+            grow_older(biology, year, track.plus_years)
             if biology.plus_from_curve:
-                _weigh_plus_groups(biology, start, run, year, fleets, plus_years)
+                _weigh_plus_groups(biology, start, run, year, fleets, track.plus_years)
             for group in range(n_groups):
                 for age in range(biology.n_ages[group]):
                     year.m[group, age] = start.m[run, group, age] * luck.m_factor[run, time, group]
-            if biology.first_age == 0:
-                _spawn_unfished(biology, year, spawners, now)
-            for stock in range(n_stocks):
-                recruits = recruits_from(spawners[stock, now - biology.first_age], curve_of(start.curves[run, stock]))
-                recruits = recruits * luck.factor[run, time, stock] + luck.extra[run, time, stock]
-                if recruits < 0.0:
-                    recruits = 0.0
-                    future.floored[run] += 1
-                for group in groups_of(biology, stock):
-                    year.numbers[group, 0] = recruits * biology.recruit_share[group] * luck.multipliers[time, group]
+            future.floored[run] += _recruit(biology, start, luck, run, time, year, track)
             mix_zones(biology, year)
-            for zone in range(n_stocks):
+            for zone in range(count_stocks(biology)):
                 share, bounds, rule = math.nan, (0.0, math.inf), orders.rules[scenario, zone]
-                for fleet in range(n_fleets):
-                    fleets.tac[fleet] = (
-                        THOUSAND * orders.tac[min(run, len(orders.tac) - 1), scenario, time, zone, fleet]
-                    )
-                    unit = start.f_units[run, zone, fleet, orders.f_unit[scenario, time, zone, fleet]]
-                    fleets.limit[fleet] = orders.f_limit[scenario, time, zone, fleet] * unit
-                    defined &= fleets.limit[fleet] >= 0.0
+                defined &= _give_orders(start, orders, run, (scenario, time, zone), fleets)
                 if time >= rule[RULE_START]:
                     defined &= 0.0 < start.ssb_benchmark[run, zone] < math.inf
-                    share = rule_share(spawners[zone, now - 1] / start.ssb_benchmark[run, zone], rule)
-                    if last_tac[zone] > 0.0:
-                        last = THOUSAND * last_tac[zone]
+                    share = rule_share(track.spawners[zone, now - 1] / start.ssb_benchmark[run, zone], rule)
+                    last = THOUSAND * track.last_tac[zone]
+                    if last > 0.0:
                         bounds = last * (1.0 - rule[RULE_CHANGE]), last * (1.0 + rule[RULE_CHANGE])
                 if defined:
-                    last_tac[zone] = _fish_zone(biology, year, fleets, zone, share, bounds, orders.f_cap)
-                    future.missed[run, scenario, time] += last_tac[zone]
+                    track.last_tac[zone] = _fish_zone(biology, year, fleets, zone, share, bounds, orders.f_cap)
+                    future.missed[run, scenario, time] += track.last_tac[zone]
             observe(biology, year, record)
-            for stock in range(n_stocks):
-                spawners[stock, now] = 0.0
+            for stock in range(count_stocks(biology)):
+                track.spawners[stock, now] = 0.0
                 for group in groups_of(biology, stock):
-                    spawners[stock, now] += biology.drives[group] * record[group, SSB]
-                    last_tac[stock] += record[group, LANDINGS]
+                    track.spawners[stock, now] += biology.drives[group] * record[group, SSB]
+                    track.last_tac[stock] += record[group, LANDINGS]
                     for series in range(0 if defined else record.shape[1]):
                         record[group, series] = math.nan
                     for age in range(biology.n_ages[group] if run == 0 else 0):
                         future.ssb_at_age[scenario, time, group, age] = year.ssb[group, age] if defined else math.nan
+
+
+@kernel
+def _project(
+    biology: Biology, start: Start, luck: Luck, orders: Orders, future: Future, year: Year, fleets: Fleets, track: Track
+) -> None:
+    """The work is in a step, where no references to arrays are counted."""
+    _project_all(biology, start, luck, orders, future, year, fleets, track)
+
+
+def project(biology: Biology, start: Start, luck: Luck, orders: Orders, future: Future) -> None:
+    """Fill `future`. From the first year that needs a benchmark which the run lacks, its records are NaN."""
+    n_stocks, n_years = start.spawners.shape[1], start.spawners.shape[2] + future.records.shape[2]
+    track = Track(np.zeros((n_stocks, n_years)), np.zeros(len(biology.n_ages)), np.zeros(n_stocks))
+    _project(
+        biology, start, luck, orders, future, empty_year(biology), empty_fleets(*start.selectivity.shape[1:]), track
+    )

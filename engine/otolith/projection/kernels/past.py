@@ -7,7 +7,7 @@ from otolith.numerics.arrays import Flags, Floats
 from otolith.numerics.compilation import kernel, step
 from otolith.population.catch_equation import caught_fraction, caught_fraction_elasticity
 from otolith.projection.kernels.inputs import Biology
-from otolith.projection.kernels.year import empty_year, mix_zones, observe
+from otolith.projection.kernels.year import Year, mix_zones, observe, set_f
 from otolith.vpa.kernels.stock import mix, survivors_of_two
 
 HIGHEST_PAST_F = 3.0
@@ -26,18 +26,17 @@ class Past(NamedTuple):
 
 
 @kernel
-def describe_past(biology: Biology, past: Past, first: int, records: Floats, ssb_at_age: Floats) -> None:
+def describe_past(biology: Biology, past: Past, first: int, year: Year, records: Floats, ssb_at_age: Floats) -> None:
     """Fill `records`, [run, year, group, series], from year `first` on; and the first run's SSB by age."""
-    year = empty_year(biology)
     for run in range(len(records)):
         shared, weighed = min(run, len(past.landed_weight) - 1), min(run, len(past.weights) - 1)
         for time in range(first, records.shape[1]):
             for group in range(len(biology.n_ages)):
                 for age in range(biology.n_ages[group]):
-                    f, m = past.f[run, time, group, age], past.m[run, time, group, age]
+                    f, year.m[group, age] = past.f[run, time, group, age], past.m[run, time, group, age]
                     year.numbers[group, age] = past.numbers[run, time, group, age]
                     year.transfer[group, age] = past.transfer[run, group, age]
-                    year.f[group, age], year.m[group, age], year.survival[group, age] = f, m, math.exp(-f - m)
+                    set_f(year, group, age, f, True)
                     year.landing_rate[group, age] = f * past.landed_weight[shared, time, group, age]
                     year.weights[0, group, age] = past.weights[weighed, time, 0, group, age]
                     year.weights[1, group, age] = past.weights[weighed, time, 1, group, age]

@@ -1,11 +1,12 @@
 """One year of the population, past or projected: how it mixes and ages, and what is reported of it."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from otolith.numerics.arrays import Floats
-from otolith.numerics.compilation import allocating_step, formula
+from otolith.numerics.compilation import formula
 from otolith.projection.kernels.inputs import (
     BIOMASS,
     F_APICAL,
@@ -32,19 +33,38 @@ class Year(NamedTuple):
     transfer: Floats
     m: Floats
     f: Floats
-    survival: Floats
+    z: Floats
+    survival: Floats  # e^-Z
+    mean_survival: Floats  # over the year
     landing_rate: Floats  # the weight landed a year for each fish present
     weights: Floats  # [spawners and then each fleet, ...]
     ssb: Floats
 
 
-@allocating_step
 def empty_year(biology: Biology) -> Year:
-    cells = np.zeros((8, *biology.maturity.shape))
+    cells, weights = np.zeros((10, *biology.maturity.shape)), np.zeros(biology.weights.shape)
     in_zone = cells[1 if len(biology.n_ages) == 2 and not biology.sexes else 0]
     return Year(
-        cells[0], in_zone, cells[2], cells[3], cells[4], cells[5], cells[6], np.zeros(biology.weights.shape), cells[7]
+        cells[0], in_zone, cells[2], cells[3], cells[4], cells[5], cells[6], cells[7], cells[8], weights, cells[9]
     )
+
+
+@formula
+def set_f(year: Year, group: int, age: int, f: float, afresh: bool) -> None:
+    """Set F, and the survival that follows from it and M.
+
+    Z mostly moves little from one trial F or year to the next. Unless `afresh`, a series then spares the exponential.
+    """
+    z = f + year.m[group, age]
+    x = year.z[group, age] - z
+    if afresh or abs(x) > 0.03:
+        survival = math.exp(-z)
+    else:
+        square = x * x
+        tail = 1 / 24 + x * (1 / 120) + square * (1 / 720 + x * (1 / 5040))
+        survival = year.survival[group, age] * (1.0 + x + square * (0.5 + x * (1 / 6) + square * tail))
+    year.f[group, age], year.z[group, age], year.survival[group, age] = f, z, survival
+    year.mean_survival[group, age] = timing_factor(z, survival, OVER_THE_YEAR)
 
 
 @formula
@@ -66,12 +86,11 @@ def spawn(biology: Biology, year: Year, group: int) -> tuple[float, float]:
     biomass = count = 0.0
     for age in range(biology.n_ages[group]):
         if biology.maturity[group, age] > 0.0:
-            z = year.m[group, age] + year.f[group, age]
-            alive = timing_factor(z, year.survival[group, age], biology.spawning_time[group])
+            alive = timing_factor(year.z[group, age], year.survival[group, age], biology.spawning_time[group])
             present = year.in_zone[group, age]
             if biology.overlap:
-                z = year.m[1 - group, age] + year.f[1 - group, age]
-                away = timing_factor(z, year.survival[1 - group, age], biology.spawning_time[1 - group])
+                other = 1 - group
+                away = timing_factor(year.z[other, age], year.survival[other, age], biology.spawning_time[other])
                 alive += year.transfer[group, age] * (away - alive)
                 present = year.numbers[group, age]
             spawners = present * alive * biology.maturity[group, age]
@@ -83,8 +102,7 @@ def spawn(biology: Biology, year: Year, group: int) -> tuple[float, float]:
 
 @formula
 def mean_numbers(year: Year, group: int, age: int) -> float:
-    z = year.m[group, age] + year.f[group, age]
-    return float(year.in_zone[group, age]) * timing_factor(z, year.survival[group, age], OVER_THE_YEAR)
+    return float(year.in_zone[group, age] * year.mean_survival[group, age])
 
 
 @formula

@@ -14,8 +14,8 @@ _TITLES = {
     Quantity.F: "Apical F",
     Quantity.YIELD: "Yield",
     Quantity.SSB: "SSB",
-    Quantity.YIELD_PER_RECRUIT: "Yield per recruit",
-    Quantity.SSB_PER_RECRUIT: "SSB per recruit",
+    Quantity.YIELD_PER_RECRUIT: "Y/R",
+    Quantity.SSB_PER_RECRUIT: "SSB/R",
     Quantity.SPR: "SPR",
 }
 _CURVES = {
@@ -35,7 +35,8 @@ def _table(result: ProjectionResult, group: int) -> Table:
         columns += spread_columns(result, quantity, words)[shown]
         for row, benchmark in zip(rows, result.benchmarks.values(), strict=True):
             row += spread_cells(result, benchmark.values[quantity], group)[shown]
-    caption = f"Yield and SSB are in {UNIT}; 0 means that the stock cannot sustain that F."
+    caption = f"Yield and SSB are in {UNIT}; 0 means that the stock cannot sustain that F. "
+    caption += "Y/R and SSB/R are per recruit, in weight units."
     lacking = [f"{each.label} in {each.undefined_runs:,}" for each in result.benchmarks.values() if each.undefined_runs]
     if lacking:
         caption += (
@@ -84,15 +85,18 @@ def _curve(result: ProjectionResult, quantity: Quantity) -> Figure | None:
             benchmark = result.benchmarks[point]
             x, y = (benchmark.values[each].estimate[group] for each in (Quantity.F, quantity))
             label = {"mode": "markers+text", "text": [benchmark.label.removesuffix(" (SPR)")], "cliponaxis": False}
-            side = "bottom right" if point == Point.F01 else "top right"
+            side = "bottom left" if group else "top left" if point == Point.F01 else "top right"
             traces.append(
                 plots.points([x], [y], benchmark.label, colour, 9, showlegend=False, textposition=side) | label
             )
-    current = float(result.current_f.estimate[0, 0])
+    current, highest = (
+        float(result.current_f.estimate[0, 0]),
+        float(np.max(values, where=np.isfinite(values), initial=0.0)),
+    )
     traces.append(
         plots.line(
             [current] * 2,
-            [0, np.max(values, where=np.isfinite(values), initial=0.0)],
+            [0, highest],
             "Current F" + f", {result.stocks[0].name}" * (len(result.stocks) > 1),
             plots.GREY,
             "dash",
@@ -102,7 +106,12 @@ def _curve(result: ProjectionResult, quantity: Quantity) -> Figure | None:
     traces[0]["showlegend"] = len(result.groups) > 1
     alive = f[values > 0.0].max(initial=0.0)
     reach = {"range": [0, min(1.15 * max(alive, current), f.max())]}
-    return Figure(f"equilibrium_{quantity}", title, traces, plots.layout("Apical F, per year", axis, x=reach))
+    return Figure(
+        f"equilibrium_{quantity}",
+        title,
+        traces,
+        plots.layout("Apical F, per year", axis, x=reach, y={"range": [0, 1.15 * highest]}),
+    )
 
 
 def _selectivity(result: ProjectionResult) -> Figure:
