@@ -19,7 +19,7 @@ _QUADRANTS = {
 }
 _COLOUR_NAMES = {"green": "Green", "overfishing_only": "Orange", "overfished_only": "Yellow", "red": "Red"}
 _CONTOURS = {"start": 50, "end": 90, "size": 20}
-_FEWEST_FOR_CONTOURS = 30
+_FEWEST_FOR_CONTOURS, _POINTS_AT_ONCE = 30, 64
 
 
 def density_levels(x: Floats, y: Floats, size: int = 50) -> tuple[Floats, Floats, Floats] | None:
@@ -36,8 +36,11 @@ def density_levels(x: Floats, y: Floats, size: int = 50) -> tuple[Floats, Floats
     nodes = np.stack(np.meshgrid(grid[:, 0], grid[:, 1]), axis=-1).reshape(-1, 2)
     whiten = axes / np.sqrt(variances)
     centres, points = (draws - low) @ whiten, (np.vstack([draws, nodes]) - low) @ whiten
-    squares = (points**2).sum(axis=1)[:, None] + (centres**2).sum(axis=1) - 2.0 * points @ centres.T
-    density = np.exp(-0.5 * np.minimum(squares, 100.0)).sum(axis=1)
+    density, offsets = np.empty(len(points)), 0.5 * (centres**2).sum(axis=1)
+    for first in range(0, len(points), _POINTS_AT_ONCE):
+        part = points[first : first + _POINTS_AT_ONCE]
+        exponents = part @ centres.T - offsets - 0.5 * (part**2).sum(axis=1, keepdims=True)
+        density[first : first + _POINTS_AT_ONCE] = np.exp(np.maximum(exponents, -50.0)).sum(axis=1)
     at_draws = np.sort(density[: len(x)] - 1.0)  # a draw's own kernel would flatter the density where it lies
     denser = len(x) - np.searchsorted(at_draws, density[len(x) :])
     return grid[:, 0], grid[:, 1], (100.0 * denser / len(x)).reshape(size, size).round(1)
