@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from otolith.numerics.arrays import Floats, Ints
-from otolith.numerics.compilation import formula, kernel, step
+from otolith.numerics.compilation import formula, kernel
 from otolith.population.stock_recruit import recruits_from
 from otolith.projection.kernels.fishing import Fleets, empty_fleets, fish, landings_of
 from otolith.projection.kernels.inputs import (
@@ -192,8 +192,8 @@ def _give_orders(start: Start, orders: Orders, run: int, when: tuple[int, int, i
     return defined
 
 
-@step
-def _project_all(
+@kernel
+def _project(
     biology: Biology, start: Start, luck: Luck, orders: Orders, future: Future, year: Year, fleets: Fleets, track: Track
 ) -> None:
     n_runs, n_scenarios, n_years, n_groups, _ = future.records.shape
@@ -232,14 +232,6 @@ def _project_all(
                         record[group, series] = math.nan
                     for age in range(biology.n_ages[group] if run == 0 else 0):
                         future.ssb_at_age[scenario, time, group, age] = year.ssb[group, age] if defined else math.nan
-
-
-@kernel
-def _project(
-    biology: Biology, start: Start, luck: Luck, orders: Orders, future: Future, year: Year, fleets: Fleets, track: Track
-) -> None:
-    """The work is in a step, where no references to arrays are counted."""
-    _project_all(biology, start, luck, orders, future, year, fleets, track)
 
 
 def project(biology: Biology, start: Start, luck: Luck, orders: Orders, future: Future) -> None:
