@@ -1,7 +1,7 @@
 """Wall-clock times on a warm server: python benchmarks/server.py
 
 From pressing Run to the result of the albacore example, by the API and in Chromium; and the bluefin bootstrap on
-one worker process and on two.
+one worker process and on two; and from Cancel until the computation has stopped.
 """
 
 import shutil
@@ -11,13 +11,14 @@ import tempfile
 import time
 from pathlib import Path
 
+import psutil
 from playwright.sync_api import sync_playwright
 
 from timing import ROOT
 from vpa import BLUEFIN, case
 
 sys.path.insert(0, str(ROOT / "tests"))
-from support.server import Server
+from support.server import Server, compute_processes, is_gone, wait_for
 
 
 def median_seconds(work, repeats):
@@ -45,6 +46,16 @@ def in_browser(page, server, dataset):
     return page.evaluate(f"{painted} - window.sessionStorage.pressed") / 1000
 
 
+def cancelling(server, dataset):
+    computing = compute_processes(psutil.Process(server.process.pid))
+    run_id = server.start(dataset, config= {"search": {"starts": 10_000, "agreeing_starts": 10_000}, "retrospective": {"peels": 20}})
+    wait_for(lambda: server.run(run_id)["status"] == "running")
+    start = time.perf_counter()
+    server.http.post(f"/api/v1/runs/{run_id}/cancel")
+    wait_for(lambda: any(map(is_gone, computing)))
+    return time.perf_counter() - start
+
+
 def main():
     bootstrap = {}
     for jobs in (1, 2):
@@ -66,6 +77,7 @@ def albacore_times(server):
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
         seconds = median_seconds(lambda: in_browser(page, server, dataset), 5)
     print(f"Albacore in Chromium, until the result is painted: {seconds:.2f} s")
+    print(f"From Cancel until the computation has stopped: {cancelling(server, dataset):.2f} s")
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import json
 import os
 import re
 from dataclasses import replace
+from statistics import median
 
 from otolith.execution import execute, output_files
 from otolith.loading import load
@@ -30,9 +31,8 @@ def seconds(files, config, repeats):
     assessment = load(files, "vpa", config)
 
     def fresh_fit():
-        execute(
-            replace(assessment, problem=replace(assessment.problem))
-        )  # a new problem, so nothing is kept from the last
+        # A new problem, so that nothing is kept from the last.
+        execute(replace(assessment, problem=replace(assessment.problem)))
 
     def whole():
         again = load(files, "vpa", config)
@@ -42,7 +42,8 @@ def seconds(files, config, repeats):
 
 
 def report(what, files, config, repeats, peer, control, recorded):
-    theirs = peer_seconds(peer, files, control) if peer else recorded
+    peer_repeats = 5 if recorded < 30.0 else 1
+    theirs = median(peer_seconds(peer, files, control) for _ in range(peer_repeats)) if peer else recorded
     alone, whole = seconds(files, config, repeats)
     compare(what, alone, theirs, measured=bool(peer))
     compare("  with reading and writing", whole, theirs, measured=bool(peer))

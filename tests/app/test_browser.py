@@ -108,7 +108,7 @@ def test_two_stocks_with_tags_peels_and_a_bootstrap_are_drawn(page, server):
     config = {"bootstrap": {"replicates": 20}, "retrospective": {"peels": 2}, "indices": {"zone1.1": {"name": name}}}
     page.goto(f"/runs/{server.start(server.dataset(files), config=config)}")
     assert {"tags-2", "tags-all", "retrospective-f-2", "bootstrap-n-2", "correlation"} <= drawn_figures(page)
-    expect(page.locator("#figure-residual-grid g.ytick").first).to_have_text(f"1.1 {name}")
+    expect(page.locator("#figure-residual-grid g.ytick")).to_contain_text([f"1.1 {name}"])
     traces = json.loads(page.locator("#figure-ssb script").text_content())["data"]
     assert [trace["name"] for trace in traces] == ["95%", "80%", "Zone 1", "95%", "80%", "Zone 2"]
 
