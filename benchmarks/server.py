@@ -48,7 +48,9 @@ def in_browser(page, server, dataset):
 
 def cancelling(server, dataset):
     computing = compute_processes(psutil.Process(server.process.pid))
-    run_id = server.start(dataset, config= {"search": {"starts": 10_000, "agreeing_starts": 10_000}, "retrospective": {"peels": 20}})
+    run_id = server.start(
+        dataset, config={"search": {"starts": 10_000, "agreeing_starts": 10_000}, "retrospective": {"peels": 20}}
+    )
     wait_for(lambda: server.run(run_id)["status"] == "running")
     start = time.perf_counter()
     server.http.post(f"/api/v1/runs/{run_id}/cancel")

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from otolith import InputError
+from otolith.formats.records import RecordFile
 from otolith.loading import control_files, load
 from support.cases import case_files, case_folder
 from support.vpa import QUICK, albacore, notes_of, solve
@@ -50,6 +51,12 @@ SAVED_AS = {
 @pytest.mark.parametrize("change", SAVED_AS.values(), ids=SAVED_AS)
 def test_a_file_saved_another_way_reads_as_the_clean_one(change):
     assert understood(each_file(change)) == understood(albacore())
+
+
+@pytest.mark.parametrize("after", [b"", b"\n\n\n", b"\n\n# a comment\n3"])
+def test_a_short_row_is_blamed_on_its_own_line(after):
+    with pytest.raises(InputError, match=r"rows, line 1: expected catches"):
+        RecordFile("rows", b"1 2" + after).begin("a row").numbers(3, "catches")
 
 
 def test_version_3_files():

@@ -104,10 +104,11 @@ class RecordFile:
 
     def _reach_value(self, what: str) -> None:
         """Go on to the next line if this one is used up."""
+        last_read = self.line
         while not self._rest or self._rest[0] in "#!":
             text = self.lines[self.line].strip() if self.line < len(self.lines) else "@"
             if text[:1] in ("#", "!", "_", "@"):
-                raise self.error(f"expected {what}, found the end of the line")
+                raise self.error(f"expected {what}, found the end of the line", last_read)
             self.line += 1
             self._enter(text)
 

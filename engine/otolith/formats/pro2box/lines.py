@@ -12,8 +12,6 @@ class ProFile(RecordFile):
         super().__init__(name, content)
         self.has_rules = any(text.startswith(("--", "@")) for text in self.lines)
         self.lines = ["#" + text if COMMENT.match(text) else text for text in self.lines]
-        while self.lines and not self.lines[-1].strip():  # so that a short last row is blamed on its own line
-            self.lines.pop()
 
     def begin(self, what: str) -> "ProFile":
         super().begin(what)
