@@ -9,6 +9,8 @@ import statistics
 import sys
 import tempfile
 import time
+from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -26,11 +28,11 @@ def median_seconds(work, repeats):
     return statistics.median(work() for _ in range(repeats))
 
 
-def by_api(server, dataset, pause=0.02):
+def by_api(server, dataset):
     start = time.perf_counter()
     run_id = server.start(dataset)
     while server.run(run_id)["status"] != "succeeded":
-        time.sleep(pause)
+        time.sleep(0.02)
     server.result(run_id)
     return time.perf_counter() - start
 
@@ -58,18 +60,28 @@ def cancelling(server, dataset):
     return time.perf_counter() - start
 
 
+def working_seconds(server, dataset, replicates):
+    """From the first batch's start until the result is stored. It asks seldom, as asking takes the workers' cores."""
+    run_id = server.start(dataset, config={"bootstrap": {"replicates": replicates}})
+    while not (run := server.run(run_id))["finished_at"]:
+        time.sleep(1.0)
+    assert run["status"] == "succeeded", run["error"]
+    return (datetime.fromisoformat(run["finished_at"]) - datetime.fromisoformat(run["started_at"])).total_seconds()
+
+
 def main():
-    bootstrap = {}
+    bootstraps = {500: [], 2000: []}
     for jobs in (1, 2):
         with tempfile.TemporaryDirectory() as folder, Server(Path(folder), "--jobs", str(jobs)) as server:
             server.wait_until_ready()
-            time.sleep(20.0)  # the other models are still being loaded in the background
+            time.sleep(5.0)  # the other models are still being loaded in the background
             bluefin = server.dataset(case(BLUEFIN)[0])
-            bootstrap[jobs] = median_seconds(lambda: by_api(server, bluefin, 0.05), 5)  # noqa: B023
+            for replicates, seconds in bootstraps.items():
+                seconds.append(median_seconds(partial(working_seconds, server, bluefin, replicates), 3))
             if jobs == 2:
                 albacore_times(server)
-    one, two = bootstrap.values()
-    print(f"500 bluefin bootstraps: {one:.2f} s on one process, {two:.2f} s on two: {one / two:.2f} times as fast")
+    for replicates, (one, two) in bootstraps.items():
+        print(f"{replicates} bluefin bootstraps: {one:.2f} s on one process, {two:.2f} s on two: {one / two:.2f} times")
 
 
 def albacore_times(server):

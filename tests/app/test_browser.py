@@ -95,6 +95,15 @@ def test_dropped_files_with_a_fault_get_a_line_on_the_page(page):
     )
 
 
+def test_what_is_typed_before_the_script_has_loaded_counts_as_changed(page, server):
+    held = []
+    page.route("**/static/settings.js*", lambda route: held.append(route))
+    page.goto(f"/datasets/{server.dataset(albacore())}/settings", wait_until="commit")
+    page.get_by_label("Bootstrap: Replicates").fill("40")
+    held[0].continue_()
+    expect(page.locator("#change-count")).to_have_text("1 changed")
+
+
 def test_progress_is_shown_and_a_run_can_be_cancelled(page, server):
     page.goto(f"/runs/{server.start(server.dataset(albacore()), config={'bootstrap': {'replicates': 50_000}})}")
     expect(page.locator("#activity")).to_contain_text("Bootstrap (")

@@ -19,7 +19,8 @@ def undisturbed():
 
 @pytest.fixture
 def own_server(tmp_path):
-    with Server(tmp_path, environment={"OTOLITH_STALE_AFTER_SECONDS": "3", "OTOLITH_MOST_ATTEMPTS": "2"}) as running:
+    impatient = {"OTOLITH_STALE_AFTER_SECONDS": "3", "OTOLITH_MOST_ATTEMPTS": "2"}
+    with Server(tmp_path, "--jobs", "1", environment=impatient) as running:
         yield running
 
 
@@ -74,7 +75,7 @@ def test_a_run_resumes_after_the_server_is_killed(own_server, undisturbed):
     children = family(own_server).children(recursive=True)
     own_server.process.send_signal(signal.SIGKILL)
     wait_for(lambda: all(map(is_gone, children)))
-    with Server(own_server.data_dir) as again:
+    with Server(own_server.data_dir, "--jobs", "1") as again:
         assert again.result(run_id) == undisturbed
 
 

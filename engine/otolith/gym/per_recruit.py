@@ -1,7 +1,6 @@
 """Yield and spawning biomass per recruit, averaged over the trials' M, selectivity and maturity."""
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from otolith.gym.config.assessment import GymConfig
 from otolith.gym.kernels.inputs import Trials
@@ -47,6 +46,8 @@ def summarise_per_recruit(config: GymConfig, outputs: Arrays) -> PerRecruit | No
     yields, ssb = outputs["per_recruit"].sum(axis=0).T / config.test.trials
     if not (np.isfinite(yields + ssb).all() and yields.any()):
         return None
+    from scipy.interpolate import CubicSpline  # here, as it would add 0.4 s to the start of every process
+
     slope = CubicSpline(points, yields[np.searchsorted(fs, points)]).derivative()
 
     def where_slope_is(share: float) -> float | None:

@@ -7,8 +7,14 @@ const form = document.getElementById("settings");
 const controls = [...form.querySelectorAll("[data-path]")];
 const byPath = new Map(controls.map((control) => [JSON.parse(control.dataset.path).join("\n"), control]));
 const entered = (control) => (control.type === "checkbox" ? control.checked : control.value.trim());
-const initial = new Map(controls.map((control) => [control, entered(control)]));
+const initial = new Map(controls.map((control) => [control, served(control)]));
 const conditional = [...form.querySelectorAll("[data-shown-if]")].map((part) => [part, JSON.parse(part.dataset.shownIf)]);
+
+// Not the present value, which the user may have typed, or the browser restored, before this script ran.
+function served(control) {
+  if (control.options) return ([...control.options].find((each) => each.defaultSelected) ?? control.options[0]).value.trim();
+  return control.type === "checkbox" ? control.defaultChecked : control.defaultValue.trim();
+}
 
 function applies([path, rule]) {
   const control = byPath.get(path.join("\n"));
