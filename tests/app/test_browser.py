@@ -100,6 +100,7 @@ def test_what_is_typed_before_the_script_has_loaded_counts_as_changed(page, serv
     page.route("**/static/settings.js*", lambda route: held.append(route))
     page.goto(f"/datasets/{server.dataset(albacore())}/settings", wait_until="commit")
     page.get_by_label("Bootstrap: Replicates").fill("40")
+    expect(page.get_by_role("button", name="Run", exact=True)).to_be_disabled()
     held[0].continue_()
     expect(page.locator("#change-count")).to_have_text("1 changed")
 

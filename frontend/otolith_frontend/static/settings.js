@@ -77,4 +77,5 @@ form.addEventListener("submit", async (event) => {
   if (error?.setting) pointAt(error.setting);
 });
 refresh();
+form.querySelector("[type=submit]").disabled = false; // until now it would have reloaded the page
 if (document.getElementById("preview")) keepPreviewing(form, submission);
