@@ -168,7 +168,8 @@ class GroupWork:
 class Dataset(GroupWork, Base):
     """`control_files` is what was read at upload. A dataset from an archive keeps that run's model and settings.
 
-    One that was made from a run's result names that run, and holds a copy of all that it needs of it.
+    One that was made from a run's result names that run, and holds a copy of all that it needs of it. A dataset's
+    files never change: an edit is a new dataset, with the next `version`, that names the `previous` one.
     """
 
     __tablename__ = "datasets"
@@ -178,6 +179,8 @@ class Dataset(GroupWork, Base):
     created_at: Mapped[datetime] = mapped_column(default=now, index=True)
     control_files: Mapped[list[Any]]
     source_run_id: Mapped[str | None] = mapped_column(String(16))
+    previous_id: Mapped[str | None] = mapped_column(String(16), index=True)
+    version: Mapped[int] = mapped_column(default=1)
     archived_model: Mapped[str | None]
     archived_config: Mapped[dict[str, Any]] = mapped_column(deferred=True)
     files: Mapped[list["DatasetFile"]] = relationship(order_by="DatasetFile.name", cascade="all, delete-orphan")
@@ -196,7 +199,8 @@ class DatasetFile(Base):
 class Run(GroupWork, Base):
     """`config` holds every setting, and `changes` those that differ from the files'. `version` is Otolith's.
 
-    `tag_line` has the tags between commas, with one at each end, so that any database can search it.
+    `tag_line` has the tags between commas, with one at each end, so that any database can search it. The runs of a
+    sensitivity grid share a `grid_id`, and `grid_point` gives each one's values by the settings' dotted names.
     """
 
     __tablename__ = "runs"
@@ -204,6 +208,8 @@ class Run(GroupWork, Base):
     id: Mapped[str] = mapped_column(String(16), primary_key=True, default=new_id)
     dataset_id: Mapped[str] = mapped_column(ForeignKey("datasets.id"), index=True)
     parent_id: Mapped[str | None] = mapped_column(ForeignKey("runs.id"), index=True)
+    grid_id: Mapped[str | None] = mapped_column(String(16), index=True)
+    grid_point: Mapped[dict[str, Any]] = mapped_column(default=dict)
     model: Mapped[str]
     title: Mapped[str]
     notes: Mapped[str] = mapped_column(default="")
@@ -261,6 +267,17 @@ class RunFile(Base):
     run_id: Mapped[str] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True)
     name: Mapped[str] = mapped_column(primary_key=True)
     content: Mapped[bytes]
+
+
+class RunFilePart(Base):
+    """A piece of a file that was streamed, since it may be too large to hold. Each is compressed on its own."""
+
+    __tablename__ = "run_file_parts"
+
+    run_id: Mapped[str] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True)
+    name: Mapped[str] = mapped_column(primary_key=True)
+    position: Mapped[int] = mapped_column(primary_key=True)
+    deflated: Mapped[bytes]
 
 
 class Worker(Base):

@@ -88,6 +88,17 @@ class Verdict:
     findings: Sequence[str] = ()
 
 
+class Check(NamedTuple):
+    """A line of the scorecard. `key` is that of the section that holds its evidence, and `advice` what to try next."""
+
+    key: str
+    title: str
+    outcome: Literal["pass", "warning", "fail", "not_applicable"]
+    finding: str
+    threshold: str
+    advice: str = ""
+
+
 @dataclass(frozen=True)
 class Report:
     title: str
@@ -95,6 +106,7 @@ class Report:
     headlines: Sequence[Headline]
     sections: Sequence[Section]
     notes: Sequence[Note] = field(default_factory=list)
+    scorecard: Sequence[Check] = ()
 
     @property
     def tables(self) -> list[Table]:

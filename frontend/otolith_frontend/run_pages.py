@@ -1,0 +1,62 @@
+"""The pages of runs and the queue."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends
+from fastapi.responses import HTMLResponse
+from sqlalchemy.orm import selectinload
+
+from otolith.registry import follow_ups
+from otolith_backend.authentication import CallerDep
+from otolith_backend.dependencies import PagingDep, ServicesDep
+from otolith_backend.queue.routes import get_queue
+from otolith_backend.runs import curation, views
+from otolith_backend.runs.service import RunFilter, newest_first
+from otolith_backend.store.tables import Role, Run, RunStatus
+from otolith_frontend.forms import form_for
+from otolith_frontend.rendering import render
+
+router = APIRouter()
+
+
+@router.get("/runs")
+def runs_page(
+    services: ServicesDep, caller: CallerDep, paging: PagingDep, wanted: Annotated[RunFilter, Depends()]
+) -> HTMLResponse:
+    with services.database.read() as session:
+        runs, total = paging.fetch(session, newest_first(caller, wanted).options(selectinload(Run.dataset)))
+        query = {name: value for name, value in vars(wanted).items() if value}
+        return render("runs.html", caller, runs=runs, total=total, paging=paging, wanted=wanted, query=query)
+
+
+@router.get("/runs/{run_id}")
+def run_page(run_id: str, services: ServicesDep, caller: CallerDep) -> HTMLResponse:
+    with services.database.read() as session:
+        run = caller.fetch(session, Run, run_id)
+        children, followers = curation.made_from(session, run)
+        return render(
+            "run.html",
+            caller,
+            run=run,
+            parent=caller.fetch(session, Run, run.parent_id) if run.parent_id else None,
+            children=children,
+            followers=followers,
+            report=views.report_of(session, run) if run.status == RunStatus.SUCCEEDED else None,
+            has_legacy_inputs=views.has_legacy_inputs(run),
+            follow_ups=follow_ups(run.model),
+        )
+
+
+@router.get("/runs/{run_id}/settings")
+def run_settings_page(run_id: str, services: ServicesDep, caller: CallerDep) -> HTMLResponse:
+    with services.database.read() as session:
+        run = caller.fetch(session, Run, run_id, Role.MEMBER)
+        assessment = views.assessment_of(session, run)
+        return render(
+            "settings.html", caller, dataset=run.dataset, parent=run, assessment=assessment, groups=form_for(assessment)
+        )
+
+
+@router.get("/queue")
+def queue_page(services: ServicesDep, caller: CallerDep) -> HTMLResponse:
+    return render("queue.html", caller, queue=get_queue(services, caller))
