@@ -6,6 +6,8 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# numba reads out of bounds silently. test_install runs the kernels as users have them, unchecked.
+os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
 
 import hypothesis
 import pytest
@@ -21,7 +23,7 @@ expect.set_options(timeout=60_000)
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
-LONGEST = ("lab", "test_bounds", "test_install", "server")
+LONGEST = ("lab", "test_install", "server")
 
 
 def pytest_sessionstart(session):

@@ -1,13 +1,42 @@
 """Responses that a browser saves as a file."""
 
 import re
+import tempfile
 import unicodedata
+from collections.abc import Iterator
+from datetime import datetime
+from typing import IO
 
 from fastapi import Response
+from fastapi.responses import StreamingResponse
+
+from otolith.report.streams import Members, write_zip
+
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_HELD_BYTES, _CHUNK_BYTES = 16_000_000, 1_000_000
 
 
-def download(content: bytes, name: str, media_type: str = "application/octet-stream") -> Response:
+def _saved_as(name: str) -> dict[str, str]:
     """Users' text may be in `name`, so only plain letters, digits, dots and dashes of it reach the header."""
     ascii_name = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
     safe = re.sub(r"[^A-Za-z0-9._]+", "-", ascii_name).strip("-.")[-100:] or "download"
-    return Response(content, media_type=media_type, headers={"Content-Disposition": f'attachment; filename="{safe}"'})
+    return {"Content-Disposition": f'attachment; filename="{safe}"'}
+
+
+def download(content: bytes, name: str, media_type: str = "application/octet-stream") -> Response:
+    return Response(content, media_type=media_type, headers=_saved_as(name))
+
+
+def _read_and_close(file: IO[bytes]) -> Iterator[bytes]:
+    with file:
+        file.seek(0)
+        while chunk := file.read(_CHUNK_BYTES):
+            yield chunk
+
+
+def download_zip(members: Members, name: str, made_at: datetime | None = None) -> Response:
+    """It is made whole first, on disk if it is large, so that a slow download holds no connection to the database."""
+    file = tempfile.SpooledTemporaryFile(_HELD_BYTES)  # noqa: SIM115
+    write_zip(file, members, made_at)
+    headers = _saved_as(name) | {"Content-Length": str(file.tell())}
+    return StreamingResponse(_read_and_close(file), media_type="application/zip", headers=headers)

@@ -1,5 +1,6 @@
 """Otolith from Python."""
 
+import hashlib
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,11 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from otolith.contract import Outcome
+from otolith.documenting import StoredRun, full_report
 from otolith.errors import InputError
 from otolith.execution import execute, output_files, stored_files
 from otolith.formats.names import relative_name
 from otolith.loading import Assessment
-from otolith.report.archive import INPUTS, MANIFEST, archive_contents, own_version, read_manifest, sha256, zipped
+from otolith.report.archive import INPUTS, MANIFEST, archive_members, own_version, read_manifest
+from otolith.report.streams import save_zip, write_folder
 from otolith.sources import following, from_path
 
 
@@ -41,19 +44,13 @@ class Run:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the archive: as a zip if `path` ends in `.zip`, otherwise as a folder. It replaces an earlier one."""
         target, assessment = Path(path), self._assessment
-        contents = archive_contents(
-            model=assessment.model.name,
-            config=self.config,
-            inputs=assessment.files,
-            outputs=output_files(assessment, self._outcome),
-            report=assessment.model.report(self.result),
-            made_by=own_version(),
-        )
+        stored = StoredRun(assessment.model.name, self.config, assessment.files, self.result, own_version())
+        members = archive_members(stored.origin, output_files(assessment, self._outcome), full_report(stored))
         if target.suffix.casefold() == ".zip":
-            write_files(target.parent, {target.name: zipped(contents)})
+            save_zip(target, members)
         else:
             _remove_earlier_run(target)
-            write_files(target, contents)
+            write_folder(target, members)
 
 
 def run(
@@ -75,9 +72,7 @@ def _finish(assessment: Assessment, jobs: int) -> Run:
 
 
 def write_files(folder: Path, contents: Mapping[str, bytes]) -> None:
-    for name, content in contents.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(content)
+    write_folder(folder, contents.items())
 
 
 def _remove_earlier_run(folder: Path) -> None:
@@ -89,5 +84,10 @@ def _remove_earlier_run(folder: Path) -> None:
         manifest.outputs | {INPUTS + name: digest for name, digest in manifest.inputs.items()}
     ).items():
         path = folder / relative_name(name)
-        if path.is_file() and sha256(path.read_bytes()) == digest:
+        if path.is_file() and _digest(path) == digest:
             path.unlink()
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -6,6 +6,7 @@ from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 from otolith.numerics.arrays import Arrays
 from otolith.report.blocks import Figure, Report, Section
+from otolith.report.streams import Content
 from otolith.schema import ModelConfig, ModelResult, Note, Record
 
 Data = TypeVar("Data")
@@ -86,6 +87,8 @@ class Model(Generic[Data, Config, Result]):
     row_labels: Callable[[Problem[Data, Config]], dict[str, RowLabel]] = lambda problem: {}
     # Figures that the form redraws as settings are changed. It runs no kernel.
     preview: Callable[[Problem[Data, Config]], list[Figure]] | None = None
+    # A paragraph on the method, for a saved report.
+    method: str = ""
 
 
 class Place(NamedTuple):
@@ -128,8 +131,10 @@ class Format(Generic[Data, Config, Result]):
     # Whether the named file is a control file, judged by its content.
     is_control: Callable[[Files, str], bool]
     read: Callable[[Files, str], Reading[Data]]
-    # The original program's output files, by name.
-    write_outputs: Callable[[Problem[Data, Config], Outcome[Result], Reading[Data]], dict[str, bytes]] | None = None
+    # The original program's output files, by name. A large one is a stream, which is made as it is stored.
+    write_outputs: Callable[[Problem[Data, Config], Outcome[Result], Reading[Data]], Mapping[str, Content]] | None = (
+        None
+    )
     # Input files that hold this problem, changed settings included.
     write_inputs: Callable[[Problem[Data, Config]], dict[str, bytes]] | None = None
     follow_up: FollowUp | None = None

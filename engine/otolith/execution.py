@@ -14,6 +14,7 @@ from otolith.loading import Assessment
 from otolith.numerics.arrays import Arrays
 from otolith.registry import model_named
 from otolith.report.archive import ARRAYS, RESULT
+from otolith.report.streams import Content
 
 LEGACY = "legacy/"
 
@@ -37,9 +38,9 @@ def stored_files(outcome: Outcome[Any]) -> dict[str, bytes]:
     return files | {ARRAYS: packed(outcome.arrays)} if outcome.arrays else files
 
 
-def output_files(assessment: Assessment, outcome: Outcome[Any]) -> dict[str, bytes]:
+def output_files(assessment: Assessment, outcome: Outcome[Any]) -> dict[str, Content]:
     """All that is kept of a run. Its tables and its report are derived from these whenever they are wanted."""
-    files = stored_files(outcome)
+    files: dict[str, Content] = dict(stored_files(outcome))
     if write := assessment.format.write_outputs:
         files |= {
             LEGACY + name: content for name, content in write(assessment.problem, outcome, assessment.reading).items()

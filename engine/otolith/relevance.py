@@ -8,6 +8,7 @@ from pydantic import BaseModel
 from otolith.errors import InputError
 from otolith.overrides import leaves
 from otolith.schema import Note
+from otolith.setting_list import hidden_because
 from otolith.words import listed
 
 
@@ -30,19 +31,7 @@ def check_overrides(config: BaseModel, changed: Mapping[str, Any], as_given: Map
 def _idle(top: BaseModel, group: Any, changed: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, str]]:
     for name, given in changed.items():
         value = group[name] if isinstance(group, Mapping) else getattr(group, name, given)
-        if isinstance(group, BaseModel) and (reason := _hidden_because(top, group, name)):
+        if isinstance(group, BaseModel) and (reason := hidden_because(top, group, name)):
             yield prefix + name, reason
         elif isinstance(given, Mapping) and isinstance(value, BaseModel | Mapping):
             yield from _idle(top, value, given, f"{prefix}{name}.")
-
-
-def _hidden_because(top: BaseModel, group: BaseModel, name: str) -> str | None:
-    field = type(group).model_fields.get(name)
-    hints: Any = (field and field.json_schema_extra) or {}
-    for other, rule in hints.get("shown_if", {}).items():
-        value: Any = top if other.startswith("/") else group
-        for part in other.strip("/").split("/"):
-            value = getattr(value, part, None)
-        if value is not None and not (value in rule if isinstance(rule, list) else value >= rule["min"]):
-            return f"{other.strip('/').replace('/', '.')} is {str(value).lower()}"
-    return None

@@ -1,15 +1,24 @@
-"""numba reads out of bounds silently, so the tests marked `kernels` are run again with bounds checking on."""
+"""The tests run with numba's bounds checking on, so that a kernel that reads past an array fails them."""
 
-import os
-import subprocess
-import sys
+import numba
+import numpy as np
+import pytest
 
-from support.cases import ROOT
+from otolith.numerics.compilation import OPTIONS, formula, step
 
 
-def test_no_kernel_reads_out_of_bounds():
-    command = [sys.executable, "-m", "pytest", "-q", "-m", "kernels", "-n", "0", "-p", "no:cacheprovider"]
-    checked = subprocess.run(
-        command, cwd=ROOT, env=os.environ | {"NUMBA_BOUNDSCHECK": "1"}, capture_output=True, text=True
-    )
-    assert checked.returncode == 0, checked.stdout[-4000:]
+@formula
+def innermost(values, position):
+    return values[position]
+
+
+@step
+def inner(values, position):
+    return innermost(values, position)
+
+
+def test_a_read_past_the_end_is_an_error_at_any_depth():
+    read = numba.njit(**OPTIONS)(lambda values, position: inner(values, position))
+    assert read(np.arange(3.0), 2) == 2.0
+    with pytest.raises(IndexError):
+        read(np.arange(3.0), 3)

@@ -1,15 +1,22 @@
 """GYM's output files, the archive and the pages."""
 
 import io
+import json
+import sqlite3
+import tracemalloc
 import zipfile
+from contextlib import closing
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 import otolith
-from otolith.examples import HERE
+from otolith.examples import HERE, example_named
 from otolith.execution import execute, output_files
+from otolith.loading import load
+from otolith.report.archive import sha256
+from otolith.report.streams import chunks, write_folder
 from support.gym import loaded, path_at, solve, template
 
 EVERY_FILE = dict.fromkeys(
@@ -25,7 +32,9 @@ def columns(content, skip=0):
 def written(assessment):
     outcome = execute(assessment)
     files = output_files(assessment, outcome)
-    return outcome.result, {name.rpartition(".")[2]: files[name] for name in files if name.startswith("legacy/")}
+    return outcome.result, {
+        name.rpartition(".")[2]: b"".join(chunks(files[name])) for name in files if name.startswith("legacy/")
+    }
 
 
 def test_the_files_agree_with_each_other_and_with_the_result():
@@ -71,6 +80,42 @@ def test_files_that_would_be_too_large_hold_fewer_trials_and_say_so(monkeypatch)
     result, files = written(loaded(test={"trials": 1000}, outputs={"cohorts": True}))
     assert 150_000 < len(files["CG"]) < 200_000
     assert f"only the first {columns(files['CG'])['Trial'].max():g} of the 1,000 trials" in result.notes[0].text
+
+
+LARGE = {"test": {"trials": 60, "levels": [0.1]}, "time": {"steps": 12}, "outputs": {"cohorts_steps": True}}
+
+
+def test_a_large_file_is_never_held_whole(tmp_path):
+    run = otolith.run(HERE / "krill", config=LARGE)
+    files = output_files(run._assessment, run._outcome)
+    tracemalloc.start()
+    try:
+        write_folder(tmp_path, files.items())
+        most = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert most < next(tmp_path.glob("legacy/*.CI")).stat().st_size / 5
+
+
+def test_the_server_stores_a_large_file_in_parts_and_gives_it_back_whole(server):
+    run_id = server.start(server.http.post("/api/v1/examples/krill/dataset").json()["id"], "gym", LARGE)
+    server.result(run_id)
+    archive = zipfile.ZipFile(io.BytesIO(server.http.get(f"/api/v1/runs/{run_id}/archive").content))
+    name = next(name for name in archive.namelist() if name.endswith(".CI"))
+    assert archive.read(name) == written(load(example_named("krill").files, "gym", LARGE))[1]["CI"]
+    assert json.loads(archive.read("manifest.json"))["outputs"][name] == sha256(archive.read(name))
+    with closing(sqlite3.connect(server.data_dir / "otolith.db")) as database:
+        parts = "SELECT count(*) FROM run_file_parts WHERE run_id = ? AND name = ?"
+        assert database.execute(parts, (run_id, name)).fetchone()[0] > 3
+        assert server.http.delete(f"/api/v1/runs/{run_id}").status_code == 204
+        assert database.execute(parts, (run_id, name)).fetchone()[0] == 0
+
+
+def test_a_cohort_that_was_fished_before_its_survey_is_named():
+    seen = {"time": 0.5, "density": 10, "standard_error": 1, "area": 1}
+    surveys = [seen | {"year": 1996, "age": 5}, seen | {"year": 1998, "age": 6}]  # the history has a catch in 1997
+    notes = loaded(template("toothfish"), recruitment={"surveys": surveys}).problem.notes
+    assert any("cohorts recruited in 1996 were surveyed" in note.text for note in notes)
 
 
 def test_a_run_is_repeated_from_its_archive(tmp_path):

@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import signal
 import threading
+import zlib
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
 
@@ -14,10 +15,12 @@ from otolith.execution import output_files, packed, unpacked
 from otolith.loading import Assessment, load
 from otolith.registry import MODELS
 from otolith.report.blocks import Verdict
+from otolith.report.streams import Content, in_parts
 from otolith.warming import warm
 
 log = logging.getLogger(__name__)
 COMPUTE_NICENESS, COMPILE_NICENESS = 5, 15
+PART_BYTES = 4_000_000
 
 
 class Job(NamedTuple):
@@ -31,6 +34,14 @@ class Job(NamedTuple):
     earlier: list[bytes]
 
 
+class Part(NamedTuple):
+    """A piece of a streamed file. All are sent before `Finished`, which holds the other files."""
+
+    name: str
+    position: int
+    deflated: bytes
+
+
 class Finished(NamedTuple):
     files: dict[str, bytes]
     verdict: Verdict
@@ -41,7 +52,11 @@ class Failed(NamedTuple):
 
 
 class Ready:
-    """Sent when the process has started, and again for each job once its model's kernels are loaded."""
+    """Sent once, when the process can take a job."""
+
+
+class Started:
+    """Sent for each job once its model's kernels are loaded, since that wait is not the run's time."""
 
 
 # A batch's output is bytes.
@@ -83,10 +98,19 @@ def serve_jobs(pipe: Connection) -> None:
         pipe.send(_answer(job, loaded, pipe))
 
 
+def _send_streams(files: dict[str, Content], pipe: Connection) -> dict[str, bytes]:
+    """Returns the files that are not streams. Sending waits for the worker, so only a part or two is ever held."""
+    for name, content in files.items():
+        if not isinstance(content, bytes):
+            for position, part in enumerate(in_parts(content, PART_BYTES)):
+                pipe.send(Part(name, position, zlib.compress(part, 1)))
+    return {name: content for name, content in files.items() if isinstance(content, bytes)}
+
+
 def _answer(job: Job, loaded: dict[str, Assessment], pipe: Connection) -> Answer:
     try:
         warm(job.model)
-        pipe.send(Ready())
+        pipe.send(Started())
         if job.run_id not in loaded:
             loaded.clear()
             loaded[job.run_id] = load(job.files, job.model, job.config)
@@ -94,7 +118,8 @@ def _answer(job: Job, loaded: dict[str, Assessment], pipe: Connection) -> Answer
         if job.batch is not None:
             return packed(assessment.model.run_batch(assessment.problem, job.batch, earlier))
         outcome = assessment.model.combine(assessment.problem, earlier)
-        return Finished(output_files(assessment, outcome), assessment.model.report(outcome.result).verdict)
+        whole = _send_streams(output_files(assessment, outcome), pipe)
+        return Finished(whole, assessment.model.report(outcome.result).verdict)
     except (InputError, ModelError) as error:
         return Failed(str(error))
     except MemoryError:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import psutil
 
-from otolith_worker.compute import Answer, Failed, Job, Ready, serve_jobs
+from otolith_worker.compute import Answer, Failed, Finished, Job, Part, Ready, Started, serve_jobs
 
 HEARTBEAT_SECONDS = 0.5
 SPAWN = multiprocessing.get_context("spawn")
@@ -54,25 +54,35 @@ class ComputeProcess:
             self._start()
         return self.warm
 
-    def run(self, job: Job, check: Callable[[], Failed | bool]) -> Answer | None:
+    def _keep(self, part: Part, keep: Callable[[Part], None]) -> None:
+        try:
+            keep(part)
+        except Exception:  # or the rest of this job's messages would pass for the next job's
+            self._kill()
+            raise
+
+    def run(self, job: Job, check: Callable[[], Failed | bool], keep: Callable[[Part], None]) -> Answer | None:
         """`check` is the heartbeat. Unless it says True the job is dropped, and its failure or None is the answer."""
         self.refresh()
-        self.seconds, started, sent = 0.0, None, False
+        self.seconds, started = 0.0, None
         try:
+            if self.warm:
+                self._pipe.send(job)
             while True:
-                if self.warm and not sent:
-                    self._pipe.send(job)
-                    sent = True
                 message = self._pipe.recv() if self._pipe.poll(HEARTBEAT_SECONDS) else None
                 self.seconds = time.monotonic() - started if started else 0.0
                 if isinstance(message, Ready):
-                    self.warm, started = True, time.monotonic() if sent else None
-                elif message is not None:
-                    answer: Answer = message
-                    return answer
+                    self.warm = True
+                    self._pipe.send(job)
+                elif isinstance(message, Started):
+                    started = time.monotonic()
+                elif isinstance(message, bytes | Finished | Failed):
+                    return message
                 elif (verdict := check()) is not True:
                     self._kill()
                     return verdict or None
+                elif message is not None:
+                    self._keep(message, keep)
         except (EOFError, OSError) as error:
             self._process.join(1.0)
             self._kill()

@@ -14,7 +14,7 @@ from otolith_backend.dependencies import Services
 from otolith_backend.store import batches, turns
 from otolith_backend.store.batches import Claim
 from otolith_backend.store.tables import Run
-from otolith_worker.compute import Answer, Failed, Finished, Job
+from otolith_worker.compute import Answer, Failed, Finished, Job, Part
 from otolith_worker.supervision import ComputeProcess, ProcessDiedError
 
 log = logging.getLogger(__name__)
@@ -66,10 +66,13 @@ class Workshop:
         def check() -> Failed | bool:
             return self._over_limits(run.seconds + process.seconds, process) or self._heartbeat(claim)
 
+        def keep(part: Part) -> None:
+            self._persistently(lambda session: batches.keep_part(session, claim, *part))
+
         answer: Answer | None = self._over_limits(run.seconds, None)
         crash = None
         try:
-            answer = answer or process.run(job, check)
+            answer = answer or process.run(job, check, keep)
         except ProcessDiedError as error:
             crash = None if self.stopping.is_set() else str(error)
         self._persistently(lambda session: self._store(session, claim, answer, crash, process.seconds))

@@ -5,19 +5,25 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Response
 
-from otolith.report.archive import zipped
+from otolith.documenting import full_report
+from otolith.report.page import standalone_html
 from otolith.report.tables import to_csv
+from otolith.report.workbook import to_workbook
 from otolith.words import listed
 from otolith_backend.authentication import CallerDep
 from otolith_backend.datasets.schemas import DatasetOut
 from otolith_backend.dependencies import Page, PagingDep, ServicesDep
-from otolith_backend.downloads import download
+from otolith_backend.downloads import XLSX, download, download_zip
 from otolith_backend.refusals import NotFoundError
 from otolith_backend.runs import curation, service, views
 from otolith_backend.runs.schemas import Preview, RunBrief, RunChange, RunOut, RunRequest
 from otolith_backend.store.tables import Run
 
 router = APIRouter(prefix="/runs", tags=["runs"])
+
+
+def _file_name(run: Run, ending: str) -> str:
+    return f"{run.title[:60]}-{run.id[:6]}{ending}"
 
 
 @router.post("", status_code=202)
@@ -86,8 +92,23 @@ def get_archive(run_id: str, services: ServicesDep, caller: CallerDep) -> Respon
     """A zip of the inputs, the result, its tables, the report and the legacy output files."""
     with services.database.read() as session:
         run = caller.fetch(session, Run, run_id)
-        contents = views.archive_of(session, run)
-    return download(zipped(contents, run.finished_at), f"{run.title[:60]}-{run.id[:6]}.zip", "application/zip")
+        return download_zip(views.archive_of(session, run), _file_name(run, ".zip"), run.finished_at)
+
+
+@router.get("/{run_id}/report.html", response_class=Response)
+def get_report(run_id: str, services: ServicesDep, caller: CallerDep) -> Response:
+    """The report as one file that opens offline, with the methods, the settings and the provenance."""
+    with services.database.read() as session:
+        stored = views.stored_run(session, run := caller.fetch(session, Run, run_id))
+    return download(standalone_html(full_report(stored)), _file_name(run, ".html"), "text/html")
+
+
+@router.get("/{run_id}/results.xlsx", response_class=Response)
+def get_workbook(run_id: str, services: ServicesDep, caller: CallerDep) -> Response:
+    """The answer, and a sheet for each table."""
+    with services.database.read() as session:
+        stored = views.stored_run(session, run := caller.fetch(session, Run, run_id))
+    return download(to_workbook(full_report(stored)), _file_name(run, ".xlsx"), XLSX)
 
 
 @router.get("/{run_id}/tables/{key}.csv", response_class=Response)
@@ -108,4 +129,4 @@ def get_legacy_inputs(run_id: str, services: ServicesDep, caller: CallerDep) -> 
     if assessment.format.write_inputs is None:
         raise NotFoundError("This run cannot be written as legacy input files.")
     files = assessment.format.write_inputs(assessment.problem)
-    return download(zipped(files), f"{run.title[:60]}-{run.id[:6]}-inputs.zip", "application/zip")
+    return download_zip(files.items(), _file_name(run, "-inputs.zip"))

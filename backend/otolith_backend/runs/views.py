@@ -1,17 +1,21 @@
 """What can be had of a run that the caller has been allowed to fetch."""
 
-from collections.abc import Collection
+import zlib
+from collections.abc import Collection, Iterator
+from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
+from otolith.documenting import StoredRun, full_report
 from otolith.loading import Assessment, load
 from otolith.registry import FORMATS, model_named
-from otolith.report.archive import RESULT, archive_contents
+from otolith.report.archive import RESULT, archive_members
 from otolith.report.blocks import Report
+from otolith.report.streams import Content, Members
 from otolith_backend.datasets import service as datasets
 from otolith_backend.refusals import ConflictError
-from otolith_backend.store.tables import Run, RunFile, RunStatus
+from otolith_backend.store.tables import Run, RunFile, RunFilePart, RunStatus
 
 
 def assessment_of(session: Session, run: Run) -> Assessment:
@@ -35,17 +39,33 @@ def result_json(session: Session, run: Run) -> bytes:
     return stored_files(session, run, only=[RESULT])[RESULT]
 
 
+def result_of(session: Session, run: Run) -> Any:
+    return model_named(run.model).result_type.model_validate_json(result_json(session, run))
+
+
 def report_of(session: Session, run: Run) -> Report:
-    model = model_named(run.model)
-    return model.report(model.result_type.model_validate_json(result_json(session, run)))
+    return model_named(run.model).report(result_of(session, run))
 
 
-def archive_of(session: Session, run: Run) -> dict[str, bytes]:
-    return archive_contents(
-        model=run.model,
-        config=run.config,
-        outputs=stored_files(session, run),
-        inputs=datasets.files_of(session, run.dataset_id),
-        report=report_of(session, run),
-        made_by=run.version,
-    )
+def stored_run(session: Session, run: Run) -> StoredRun:
+    result = result_of(session, run)
+    return StoredRun(run.model, run.config, datasets.files_of(session, run.dataset_id), result, run.version)
+
+
+def _streamed_files(session: Session, run: Run) -> dict[str, Content]:
+    """Each is read from the database a part at a time."""
+
+    def parts(name: str, count: int) -> Iterator[bytes]:
+        for position in range(count):
+            wanted = select(RunFilePart.deflated).filter_by(run_id=run.id, name=name, position=position)
+            yield zlib.decompress(session.execute(wanted).scalar_one())
+
+    counts = select(RunFilePart.name, func.count()).filter_by(run_id=run.id).group_by(RunFilePart.name)
+    return {name: parts(name, count) for name, count in sorted(session.execute(counts).tuples())}
+
+
+def archive_of(session: Session, run: Run) -> Members:
+    """To be read while the session lasts."""
+    stored = stored_run(session, run)
+    outputs = {**stored_files(session, run), **_streamed_files(session, run)}
+    return archive_members(stored.origin, outputs, full_report(stored))

@@ -14,7 +14,7 @@ from sqlalchemy.orm import Session
 from otolith.contract import Batch
 from otolith.report.blocks import Verdict
 from otolith_backend.store.database import shared_now
-from otolith_backend.store.tables import BatchStatus, Run, RunBatch, RunFile, RunStatus, new_id, now
+from otolith_backend.store.tables import BatchStatus, Run, RunBatch, RunFile, RunFilePart, RunStatus, new_id, now
 
 log = logging.getLogger(__name__)
 COMBINE = Batch("combine", "Putting the result together")
@@ -90,6 +90,14 @@ def finish_batch(session: Session, claim: Claim, output: bytes, seconds: float) 
             )
 
 
+def keep_part(session: Session, claim: Claim, name: str, position: int, deflated: bytes) -> None:
+    """A file's first part clears whatever an earlier attempt left of it."""
+    if _held(session, claim):
+        same = (RunFilePart.run_id == claim.run_id, RunFilePart.name == name, RunFilePart.position >= position)
+        session.execute(delete(RunFilePart).where(*same))
+        session.add(RunFilePart(run_id=claim.run_id, name=name, position=position, deflated=deflated))
+
+
 def finish_run(session: Session, claim: Claim, files: Mapping[str, bytes], verdict: Verdict) -> None:
     if held := _held(session, claim):
         run = held[0]
@@ -107,6 +115,8 @@ def end_run(session: Session, run: Run, status: RunStatus, error: str | None = N
     run.status, run.error, run.activity, run.finished_at = status, error, "", now()
     log.info("Run %s %s%s", run.id, status, f": {error}" if error else "")
     session.execute(delete(RunBatch).where(RunBatch.run_id == run.id))
+    if status != RunStatus.SUCCEEDED:
+        session.execute(delete(RunFilePart).where(RunFilePart.run_id == run.id))
 
 
 def put_back(session: Session, claim: Claim, *, reason: str | None, most_attempts: int) -> None:

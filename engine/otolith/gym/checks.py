@@ -133,6 +133,13 @@ def _check_start(setup: Setup) -> None:
     _require(setup.depletion_from < setup.years, "rules.depletion_from", cause)
 
 
+def _fished_before_survey(config: GymConfig) -> list[int]:
+    """The years of recruitment of such cohorts."""
+    fished = {row.year for row in config.history.catches if row.catch > 0}
+    seen = [(row.year - row.age + config.ages.first, row.year) for row in config.recruitment.surveys if row.density > 0]
+    return sorted({recruited for recruited, year in seen if fished.intersection(range(recruited, year + 1))})
+
+
 def _warnings(setup: Setup) -> Iterator[str]:
     config, zero = setup.config, setup.config.time.year_zero
     if config.recruitment.type.startswith("proportional") and config.mortality.m:
@@ -146,6 +153,11 @@ def _warnings(setup: Setup) -> Iterator[str]:
         if m_varies_by_year(config):
             yield "Yield per recruit is for a stock in equilibrium, so M does not vary between years."
         return
+    if fished := _fished_before_survey(config):
+        yield (
+            f"The cohorts recruited in {spans(fished)} were surveyed during or after a year of the catch history. They "
+            "are taken back to recruitment under M alone, so they are too small by whatever was caught of them."
+        )
     given = config.initial.structure == "given"
     first = zero + 1 if given else zero + 1 - len(setup.cohort_mortality(config.initial.burn_in_years))
     last = zero + setup.years - 1

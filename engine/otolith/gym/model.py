@@ -22,4 +22,9 @@ GYM = Model(
     combine=combine,
     report=report,
     preview=preview,
+    method=(
+        "The Generalised Yield Model projects an age-structured stock in steps within each year, over many trials "
+        "that draw its uncertain biology and recruitment at random. Every harvest level meets the same draws. The "
+        "advice is the highest level that passes each of CCAMLR's decision rules, found by a search."
+    ),
 )

@@ -19,4 +19,9 @@ PROJECTION = Model(
     combine=run.combine,
     report=report,
     preview=preview,
+    method=(
+        "The stock is projected by age from the end of an assessment, as in PRO-2BOX, for the point estimate and for "
+        "each replicate. Each has its own stock-recruit curve and benchmarks, and every scenario meets the same random "
+        "recruitments. Probabilities are shares of the replicates."
+    ),
 )

@@ -1,24 +1,24 @@
 """The archive of a run: everything about it, and enough to run it again. docs/archive.md describes the format."""
 
 import hashlib
-import io
 import json
-import zipfile
-from collections.abc import Mapping
-from datetime import datetime
+from collections.abc import Iterable, Iterator, Mapping
 from importlib.metadata import version
-from typing import Any
+from itertools import chain
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ValidationError
 
 from otolith.errors import InputError
 from otolith.report.blocks import Report
 from otolith.report.page import standalone_html
+from otolith.report.streams import Content
 from otolith.report.tables import to_csv
+from otolith.report.workbook import to_workbook
 
 ARCHIVE_VERSION = 1
 MANIFEST, RESULT, ARRAYS, INPUTS = "manifest.json", "result.json", "replicates.npz", "inputs/"
-CREDIT_FILE = "CREDIT.txt"
+REPORT, WORKBOOK, CREDIT_FILE = "report.html", "results.xlsx", "CREDIT.txt"
 
 
 class Manifest(BaseModel):
@@ -46,48 +46,57 @@ def credit_of(inputs: Mapping[str, bytes]) -> str:
     return " ".join(b" ".join(texts)[:2000].decode("utf-8-sig", errors="replace").split())
 
 
-def archive_contents(
-    *,
-    model: str,
-    config: dict[str, Any],
-    inputs: Mapping[str, bytes],
-    outputs: Mapping[str, bytes],
-    report: Report,
-    made_by: str,
-) -> dict[str, bytes]:
-    """`outputs` are the files that the run stored, `result.json` among them; `made_by` is the version that ran it."""
-    hashes, credit = {name: sha256(content) for name, content in inputs.items()}, credit_of(inputs)
-    provenance = [
-        ("Made by", f"Otolith {made_by}"),
-        ("Control file", config["control_file"]),
-        ("Seed", str(config["seed"])),
-    ]
-    provenance += [("Credit", credit)] * bool(credit) + [(name, f"SHA-256 {digest}") for name, digest in hashes.items()]
-    written = {**outputs, **{f"tables/{table.key}.csv": to_csv(table) for table in report.tables}}
-    written["report.html"] = standalone_html(report, provenance)
+class Origin(NamedTuple):
+    """What a run was made from. `version` is that of the Otolith that ran it."""
+
+    model: str
+    config: dict[str, Any]
+    inputs: Mapping[str, bytes]
+    version: str
+
+    def facts(self) -> list[tuple[str, str]]:
+        credit = credit_of(self.inputs)
+        return [
+            ("Made by", f"Otolith {self.version}"),
+            ("Control file", self.config["control_file"]),
+            ("Seed", str(self.config["seed"])),
+            *[("Credit", credit)] * bool(credit),
+            *((name, f"SHA-256 {sha256(content)}") for name, content in self.inputs.items()),
+        ]
+
+
+def report_files(report: Report) -> Iterator[tuple[str, bytes]]:
+    yield from ((f"tables/{table.key}.csv", to_csv(table)) for table in report.tables)
+    yield REPORT, standalone_html(report)
+    yield WORKBOOK, to_workbook(report)
+
+
+def archive_members(origin: Origin, outputs: Mapping[str, Content], report: Report) -> Iterator[tuple[str, Content]]:
+    """`outputs` are the files that the run stored. Each member must be read before the next is asked for."""
+    digests = {}
+
+    def hashed(name: str, stream: Iterable[bytes]) -> Iterator[bytes]:
+        digest = hashlib.sha256()
+        for chunk in stream:
+            digest.update(chunk)
+            yield chunk
+        digests[name] = digest.hexdigest()
+
+    for name, content in chain(outputs.items(), report_files(report)):
+        if isinstance(content, bytes):
+            digests[name] = sha256(content)
+        yield name, content if isinstance(content, bytes) else hashed(name, content)
+    yield from ((INPUTS + name, content) for name, content in origin.inputs.items())
     manifest = Manifest(
-        version=made_by,
-        model=model,
-        config=config,
-        seed=config["seed"],
-        inputs=hashes,
-        outputs={name: sha256(content) for name, content in written.items()},
-        credit=credit,
+        version=origin.version,
+        model=origin.model,
+        config=origin.config,
+        seed=origin.config["seed"],
+        inputs={name: sha256(content) for name, content in origin.inputs.items()},
+        outputs=digests,
+        credit=credit_of(origin.inputs),
     )
-    return {MANIFEST: manifest.model_dump_json(indent=1).encode(), **written} | {
-        INPUTS + name: inputs[name] for name in inputs
-    }
-
-
-def zipped(contents: Mapping[str, bytes], made_at: datetime | None = None) -> bytes:
-    """The same contents and time give the same bytes."""
-    buffer, time = io.BytesIO(), (made_at or datetime.now()).timetuple()[:6]
-    with zipfile.ZipFile(buffer, "w") as archive:
-        for name, content in contents.items():
-            member = zipfile.ZipInfo(name, time)
-            member.external_attr = 0o100644 << 16
-            archive.writestr(member, content, zipfile.ZIP_DEFLATED, compresslevel=3)
-    return buffer.getvalue()
+    yield MANIFEST, manifest.model_dump_json(indent=1).encode()
 
 
 def read_manifest(content: bytes) -> Manifest | None:

@@ -2,7 +2,6 @@
 
 import functools
 import importlib.util
-from collections.abc import Sequence
 from pathlib import Path
 
 import jinja2
@@ -43,6 +42,6 @@ def _report_template() -> jinja2.Template:
     return environment().get_template("report.html", globals=inline)
 
 
-def standalone_html(report: Report, provenance: Sequence[tuple[str, str]]) -> bytes:
+def standalone_html(report: Report) -> bytes:
     """One file that opens offline."""
-    return _report_template().render(report=report, provenance=provenance).encode()
+    return _report_template().render(report=report).encode()

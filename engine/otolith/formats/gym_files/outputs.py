@@ -1,8 +1,7 @@
-"""GYM's output files, with the columns of its specification. The large ones are written a trial at a time."""
+"""GYM's output files, with the columns of its specification. The large ones are streams, made a trial at a time."""
 
-import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,25 +13,37 @@ from otolith.gym.detail import Detail, Monitoring, details, monitoring
 from otolith.gym.result import GymResult
 from otolith.gym.setup import Setup, natural_rates, set_up
 from otolith.numerics.arrays import Arrays, Floats
+from otolith.report.streams import Content
 
 _STYLES = {"Trial": "%5d", "Year": "%5d", "Age": "%3d", "Inc": "%6.4f"}
+_ROWS_AT_ONCE = 5000
 _TOTALS = ("Total biomass", "Total Number", "Spawn Biomass", "Spawn Number", "Vulnrbl BMS", "Vulnrbl Number")
 
 Columns = dict[str, Any]  # arrays that broadcast together
 
 
-def _write(file: io.BytesIO, columns: Columns) -> None:
-    """Add rows, beneath a heading if the file has none yet."""
-    if not file.tell():
-        file.write((",".join(name.ljust(len(_STYLES.get(name, "%14g") % 0)) for name in columns) + "\n").encode())
-    values = np.stack(np.broadcast_arrays(*columns.values()), axis=-1).ravel()
+def _heading(columns: Columns) -> bytes:
+    return (",".join(name.ljust(len(_STYLES.get(name, "%14g") % 0)) for name in columns) + "\n").encode()
+
+
+def _rows(columns: Columns) -> Iterator[bytes]:
+    values = np.stack(np.broadcast_arrays(*columns.values()), axis=-1).reshape(-1, len(columns))
     row = ",".join(_STYLES.get(name, "%14.8G") for name in columns) + "\n"
-    file.write((row * (len(values) // len(columns)) % tuple(values.tolist())).encode())
+    for first in range(0, len(values), _ROWS_AT_ONCE):
+        part = values[first : first + _ROWS_AT_ONCE]
+        yield (row * len(part) % tuple(part.ravel().tolist())).encode()
+
+
+def _stream(tables: Iterable[Columns]) -> Iterator[bytes]:
+    """Tables of the same columns, under one heading."""
+    for number, columns in enumerate(tables):
+        if not number:
+            yield _heading(columns)
+        yield from _rows(columns)
 
 
 def _text(columns: Columns) -> bytes:
-    _write(file := io.BytesIO(), columns)
-    return file.getvalue()
+    return b"".join(_stream([columns]))
 
 
 class View(NamedTuple):
@@ -149,22 +160,17 @@ _BY_TRIAL: dict[str, tuple[str, Callable[[View], Columns]]] = {
 }
 
 
-def _by_trial(setup: Setup, start: Arrays, levels: list[float]) -> dict[str, bytes]:
-    wanted = dict(each for setting, each in _BY_TRIAL.items() if getattr(setup.config.outputs, setting))
-    files, when = {ending: io.BytesIO() for ending in wanted}, monitoring(setup)
-    years = np.arange(setup.years, dtype=np.float64) + setup.config.time.year_zero
-    for level in levels if wanted else ():
+def _by_trial(setup: Setup, start: Arrays, levels: list[float], of: Callable[[View], Columns]) -> Iterator[Columns]:
+    years, when = np.arange(setup.years, dtype=np.float64) + setup.config.time.year_zero, monitoring(setup)
+    for level in levels:
         for number, trial in enumerate(details(setup, start, level), 1):
-            view = View(trial, when, years, setup.grid.times, setup.ages)
-            for ending, columns in wanted.items():
-                _write(files[ending], {"Test": level, "Trial": number, **columns(view)})
-    return {ending: file.getvalue() for ending, file in files.items()}
+            yield {"Test": level, "Trial": number, **of(View(trial, when, years, setup.grid.times, setup.ages))}
 
 
-def _year_zero(start: Arrays, levels: list[float]) -> bytes:
+def _year_zero(start: Arrays, levels: list[float]) -> Iterator[Columns]:
     names = {"SB0 median": "reference", "SB0 CV": "reference_cv", "SB0": "year_zero_ssb", "TB0": "b0"}
     columns = {title: start[name] for title, name in (names | {"TB0 estimate": "b0_estimate"}).items()}
-    return _text({"Test": np.array(levels)[:, None], "Trial": np.arange(len(start["b0"])) + 1, **columns})
+    return ({"Test": level, "Trial": np.arange(len(start["b0"])) + 1, **columns} for level in levels)
 
 
 def _lookup_tables(setup: Setup) -> bytes:
@@ -206,14 +212,17 @@ def _summary(result: GymResult, inputs: list[str]) -> bytes:
 
 def write_outputs(
     problem: Problem[None, GymConfig], outcome: Outcome[GymResult], reading: Reading[None]
-) -> dict[str, bytes]:
+) -> dict[str, Content]:
     """For the levels asked for or, if there are none, the advice."""
     config, result, setup = problem.config, outcome.result, set_up(problem.config)
     asked = base_name(reading.output_names.get("root") or config.control_file.rpartition(".")[0])
     root = re.sub(r"[^\w-]+", "_", asked)[:50].strip("_") or "GYM"
-    files = {"LUK": _lookup_tables(setup)}
+    files: dict[str, Content] = {"LUK": _lookup_tables(setup)}
     if result.projection:
         levels = config.test.levels or [result.projection.advice or 0.0]
-        files |= {"T0": _year_zero(outcome.arrays, levels)} if config.outputs.year_zero else {}
-        files |= _by_trial(setup, outcome.arrays, levels)
-    return {"GYDEF.SUM": _summary(result, reading.files)} | {f"{root}.{ending}": each for ending, each in files.items()}
+        if config.outputs.year_zero:
+            files["T0"] = _stream(_year_zero(outcome.arrays, levels))
+        for setting, (ending, of) in _BY_TRIAL.items():
+            if getattr(config.outputs, setting):
+                files[ending] = _stream(_by_trial(setup, outcome.arrays, levels, of))
+    return {f"{root}.{ending}": each for ending, each in files.items()} | {"GYDEF.SUM": _summary(result, reading.files)}

@@ -1,0 +1,65 @@
+"""What a saved report adds to the run's page: the methods, the settings and the provenance."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from otolith.contract import Files
+from otolith.errors import InputError
+from otolith.loading import load
+from otolith.registry import model_named
+from otolith.report.archive import Origin
+from otolith.report.blocks import Block, Column, Facts, Report, Section, Table
+from otolith.setting_list import settings_of, value_text
+
+
+@dataclass(frozen=True)
+class StoredRun:
+    """All that a finished run is, wherever it was kept. `version` is that of the Otolith that ran it."""
+
+    model: str
+    config: dict[str, Any]
+    inputs: Files
+    result: Any
+    version: str
+
+    @property
+    def origin(self) -> Origin:
+        return Origin(self.model, self.config, self.inputs, self.version)
+
+
+def _understood(run: StoredRun) -> list[Block]:
+    try:
+        assessment = load(run.inputs, run.model, run.config)
+    except InputError as error:  # a later version may be stricter, and the result must still open
+        return [Facts([("Data", f"This version of Otolith would not run these files: {error}")])]
+    return [
+        replace(block, key=f"method_{block.key}") if isinstance(block, Table) else block
+        for section in assessment.model.describe(assessment.problem)
+        for block in section.blocks
+        if isinstance(block, Facts) or (isinstance(block, Table) and block.shown and not block.folded)
+    ]
+
+
+def settings_table(model: str, config: Mapping[str, Any], key: str = "settings", title: str = "Settings") -> Table:
+    """Those that apply. A row of a table of settings, such as a parameter, takes one line."""
+    rows: dict[tuple[str, str], list[str]] = {}
+    for each in settings_of(model_named(model).config_type.model_validate(config)):
+        if each.idle is None and each.in_row:
+            row = (": ".join(each.titles[:-1]), ".".join(each.path[:-1]))
+            rows.setdefault(row, []).append(f"{each.titles[-1]}: {value_text(each.value)}")
+        elif each.idle is None:
+            rows[each.label, each.name] = [value_text(each.value)]
+    columns = [Column("setting", "Setting"), Column("name", "Name in the API"), Column("value", "Value")]
+    cells = [[*row, "; ".join(values)] for row, values in rows.items()]
+    return Table(key, title, columns, cells, "Settings without effect in this run are left out.", folded=True)
+
+
+def full_report(run: StoredRun) -> Report:
+    model = model_named(run.model)
+    report, blocks = model.report(run.result), [*_understood(run), settings_table(run.model, run.config)]
+    appendix = [
+        Section("methods", "Methods and settings", blocks, model.method),
+        Section("provenance", "Provenance", [Facts(run.origin.facts())]),
+    ]
+    return replace(report, sections=[*report.sections, *appendix])
