@@ -15,6 +15,7 @@ from otolith_backend.guards import Guards
 from otolith_backend.health.routes import router as health
 from otolith_backend.problems import Problem, handle_errors
 from otolith_backend.queue.routes import router as queue
+from otolith_backend.runs.extracts import router as extracts
 from otolith_backend.runs.routes import router as runs
 
 
@@ -25,7 +26,7 @@ def create_app(
     app = FastAPI(dependencies=[Depends(admit)], title="Otolith", version=own_version(), docs_url=None, redoc_url=None)
     app.state.services = services
     app.include_router(health)
-    for router in (datasets, runs, queue, catalogue, accounts, groups):
+    for router in (datasets, runs, extracts, queue, catalogue, accounts, groups):
         app.include_router(
             router, prefix="/api/v1", responses={"4XX": {"model": Problem, "description": "Problem details"}}
         )

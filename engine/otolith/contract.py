@@ -65,6 +65,22 @@ class FollowUp:
 
 
 @dataclass(frozen=True)
+class Extract(Generic[Data, Config]):
+    """Files that are made on request from one numbered `item` of a finished run, such as a realisation.
+
+    `make_files` is given the run's problem, its bulky arrays and the item's number, from 1 to `count`. It runs no
+    kernel. Files that are a `dataset` can be saved as one; others may be asked for all items at once, with None.
+    """
+
+    name: str
+    label: str
+    item: str
+    count: Callable[[Mapping[str, Any]], int]  # is given the run's settings
+    make_files: Callable[[Problem[Data, Config], Arrays, int | None], dict[str, bytes]]
+    dataset: bool = False
+
+
+@dataclass(frozen=True)
 class Model(Generic[Data, Config, Result]):
     """A model, as the functions through which everything else uses it."""
 
@@ -138,3 +154,4 @@ class Format(Generic[Data, Config, Result]):
     # Input files that hold this problem, changed settings included.
     write_inputs: Callable[[Problem[Data, Config]], dict[str, bytes]] | None = None
     follow_up: FollowUp | None = None
+    extracts: Sequence[Extract[Data, Config]] = ()

@@ -55,7 +55,8 @@ def following(source_model: str, model: str, stored: Files, config: Mapping[str,
     return Source(files | {CREDIT_FILE: credit.encode()} if (credit := credit_of(inputs)) else files, model)
 
 
-def _following_archive(path: Path, source: Source, model: str) -> Source:
+def stored_in(path: Path) -> dict[str, bytes]:
+    """The result and the bulky arrays of the archive at `path`."""
     if path.is_dir():
         stored = {name: read_file(path / name) for name in (RESULT, ARRAYS) if (path / name).is_file()}
     else:
@@ -68,7 +69,11 @@ def _following_archive(path: Path, source: Source, model: str) -> Source:
         }
     if RESULT not in stored:
         raise InputError(f"expected {RESULT} in the archive", str(path))
-    return following(source.model or "", model, stored, source.config, source.files)
+    return stored
+
+
+def _following_archive(path: Path, source: Source, model: str) -> Source:
+    return following(source.model or "", model, stored_in(path), source.config, source.files)
 
 
 def _has_own_control(files: Files) -> bool:

@@ -6,6 +6,7 @@ from fastapi import APIRouter, Depends
 from fastapi.responses import HTMLResponse
 from sqlalchemy.orm import selectinload
 
+from otolith.extraction import extracts_of
 from otolith.registry import follow_ups
 from otolith_backend.authentication import CallerDep
 from otolith_backend.dependencies import PagingDep, ServicesDep
@@ -44,6 +45,7 @@ def run_page(run_id: str, services: ServicesDep, caller: CallerDep) -> HTMLRespo
             report=views.report_of(session, run) if run.status == RunStatus.SUCCEEDED else None,
             has_legacy_inputs=views.has_legacy_inputs(run),
             follow_ups=follow_ups(run.model),
+            extracts=list(extracts_of(run.model).values()),
         )
 
 

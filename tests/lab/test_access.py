@@ -122,7 +122,9 @@ def test_another_groups_owner_gets_nothing(world, route):
 def test_a_viewer_reads_everything_and_changes_nothing(world, route):
     before, response = snapshot(world), call(world.viewer, route, world.values)
     assert snapshot(world) == before
-    if route.startswith("GET") and not (route.endswith("/settings") and "/api/" not in route):
+    if route == "GET /api/v1/runs/{run_id}/extracts/{name}":
+        assert "a run of vpa has no extract" in response.json()["detail"]
+    elif route.startswith("GET") and not (route.endswith("/settings") and "/api/" not in route):
         assert response.status_code == (303 if route == "GET /login" else 200)
     elif route not in OWN_AFFAIRS:
         assert response.status_code == (404 if "token_id" in route else 403)

@@ -14,7 +14,15 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (serving.serve, serving.worker, local.run, local.inspect, local.example, *administration.COMMANDS):
+for command in (
+    serving.serve,
+    serving.worker,
+    local.run,
+    local.inspect,
+    local.example,
+    local.extract,
+    *administration.COMMANDS,
+):
     app.command()(command)
 
 

@@ -14,6 +14,7 @@ from otolith.contract import TableSummary
 from otolith.errors import InputError
 from otolith.examples import EXAMPLES, example_named
 from otolith.execution import execute
+from otolith.extraction import extract_from_archive
 from otolith.formats.text import decode
 from otolith.loading import Assessment
 from otolith.overrides import merge, nested
@@ -140,6 +141,17 @@ def example(
     files, folder = example_named(name).files, folder or Path(name)
     _write_new(folder, files)
     typer.echo(f"Written to {folder}. Run it with: otolith run {folder} --out {folder}-result")
+
+
+def extract(
+    archive: Annotated[Path, typer.Argument(help="A run's archive: a zip or a folder.")],
+    name: Annotated[str, typer.Argument(help="What to make. Of a simulation: tables, vpa or aspm.")],
+    out: Annotated[Path, typer.Option(help="The folder to write to.")],
+    item: Annotated[int | None, typer.Option(help="Which realisation. Without it, the tables of all.")] = None,
+) -> None:
+    """Write out a part of a finished run, such as one realisation of a simulation as a dataset."""
+    _write_new(out, extract_from_archive(archive, name, item))
+    typer.echo(f"Written to {out}")
 
 
 def _write_new(folder: Path, files: dict[str, bytes]) -> None:
