@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, PlainValidator, WithJsonSchema
 
+from otolith.diagnostics.config import DiagnosticsSettings, diagnostics_option
 from otolith.estimation.sampling import SamplingSettings
 from otolith.estimation.search import SearchSettings
 from otolith.schema import ModelConfig, Settings, option
@@ -235,5 +236,6 @@ class AspmConfig(ModelConfig):
     indices: dict[str, IndexSettings] = option({}, "Indices", "")
     benchmarks: BenchmarkSettings = option(BenchmarkSettings(), "Benchmarks", "")
     search: AspmSearch = option(AspmSearch(), "Search", "")
+    diagnostics: DiagnosticsSettings = diagnostics_option()
     posterior: SamplingSettings = option(SamplingSettings(), "Posterior", "The Kobe II matrix needs a sample.")
     projection: ProjectionSettings = option(ProjectionSettings(), "Projection", "", SAMPLING)

@@ -3,6 +3,7 @@
 import math
 from typing import Literal
 
+from otolith.diagnostics.result import Diagnostics, Outline
 from otolith.estimation.mixing import SampleQuality
 from otolith.estimation.verdict import Convergence
 from otolith.report.kobe import Fan, KobeMatrix, KobeStatus
@@ -193,3 +194,4 @@ class AspmResult(ModelResult, Fit):
     steepness_grid: list[GridFit]
     posterior: Posterior | None
     projection: Projection | None
+    diagnostics: Diagnostics[Outline] = Diagnostics[Outline]()

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from otolith.diagnostics.config import DiagnosticsSettings, diagnostics_option
 from otolith.estimation.search import SearchSettings
 from otolith.schema import ModelConfig, Settings, option
 from otolith.vpa.options import CatchError, Distribution, Method, Mixing, Units, Vulnerability, Weighting
@@ -192,6 +193,12 @@ class VpaConfig(ModelConfig):
     retrospective: RetrospectiveSettings = option(
         RetrospectiveSettings(), "Retrospective analysis", "Shows whether new data keep revising the estimates one way."
     )
+    diagnostics: DiagnosticsSettings = diagnostics_option()
     bootstrap: BootstrapSettings = option(BootstrapSettings(), "Bootstrap", "Gives intervals and bias.")
     search: SearchSettings = option(SearchSettings(), "Search", "How the minimum is found.")
     summary_f: SummaryF = option(SummaryF(), "Summary F", "The one F a year that figures and Mohn's rho use.")
+
+    @property
+    def peels(self) -> int:
+        """The retrospective peels that are run, whichever of the two settings asks for them."""
+        return self.diagnostics.peels(self.retrospective.peels)

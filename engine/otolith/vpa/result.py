@@ -1,11 +1,14 @@
 """The result of a VPA. Arrays run [zone][year][age] from the first year and age."""
 
-from typing import Literal
+from typing import Literal, TypeAlias
 
+from otolith.diagnostics import result as checks
 from otolith.estimation.replicates import Spread
 from otolith.estimation.verdict import Convergence
 from otolith.schema import Array, ModelResult, Record
 from otolith.vpa.options import Block, Component, Distribution, Method, Mixing, Units
+
+Series: TypeAlias = checks.Series
 
 
 class ParameterEstimate(Record):
@@ -89,14 +92,6 @@ class StockRecruitFit(Record):
     sigma: Array
 
 
-class Series(Record):
-    """Something about each of the three headline series."""
-
-    ssb: Array
-    recruitment: Array
-    f: Array
-
-
 class Fit(Record):
     """`ssb` is in thousands of weight units, and `f` is the summary F that `f_label` describes.
 
@@ -144,26 +139,9 @@ class Fit(Record):
     stock_recruit: StockRecruitFit | None
 
 
-class Peel(Record):
-    """`left_out` says why it does not count towards rho. `fit` is null if it could not be fitted at all."""
-
-    years_removed: int
-    last_year: int
-    left_out: str | None
-    revision: Series | None
-    fit: Fit | None
-
-
-class Retrospective(Record):
-    """`mohns_rho` runs by zone: the mean of (peel - full)/full at the last year of each peel, `years_compared`."""
-
-    mohns_rho: Series
-    years_compared: list[int]
-    peels: list[Peel]
-
-
-class Diagnostics(Record):
-    retrospective: Retrospective | None = None
+Peel: TypeAlias = checks.Peel[Fit]
+Retrospective: TypeAlias = checks.Retrospective[Fit]
+Diagnostics: TypeAlias = checks.Diagnostics[Fit]
 
 
 class Bootstrap(Record):
