@@ -8,8 +8,10 @@ from otolith.report.archive import own_version
 from otolith_backend.accounts.routes import router as accounts
 from otolith_backend.authentication import admit
 from otolith_backend.catalogue.routes import router as catalogue
+from otolith_backend.comparison.routes import router as comparison
 from otolith_backend.datasets.routes import router as datasets
 from otolith_backend.dependencies import Services
+from otolith_backend.grids.routes import router as grids
 from otolith_backend.groups.routes import router as groups
 from otolith_backend.guards import Guards
 from otolith_backend.health.routes import router as health
@@ -26,7 +28,7 @@ def create_app(
     app = FastAPI(dependencies=[Depends(admit)], title="Otolith", version=own_version(), docs_url=None, redoc_url=None)
     app.state.services = services
     app.include_router(health)
-    for router in (datasets, runs, extracts, queue, catalogue, accounts, groups):
+    for router in (datasets, runs, extracts, grids, comparison, queue, catalogue, accounts, groups):
         app.include_router(
             router, prefix="/api/v1", responses={"4XX": {"model": Problem, "description": "Problem details"}}
         )

@@ -10,7 +10,11 @@ from typing import IO
 from fastapi import Response
 from fastapi.responses import StreamingResponse
 
+from otolith.report.blocks import Report
 from otolith.report.streams import Members, write_zip
+from otolith.report.tables import to_csv
+from otolith.words import listed
+from otolith_backend.refusals import NotFoundError
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _HELD_BYTES, _CHUNK_BYTES = 16_000_000, 1_000_000
@@ -25,6 +29,13 @@ def _saved_as(name: str) -> dict[str, str]:
 
 def download(content: bytes, name: str, media_type: str = "application/octet-stream") -> Response:
     return Response(content, media_type=media_type, headers=_saved_as(name))
+
+
+def download_table(report: Report, key: str) -> Response:
+    tables = {table.key: table for table in report.tables}
+    if key not in tables:
+        raise NotFoundError(f"There is no such table. The tables are {listed(tables, most=50)}.")
+    return download(to_csv(tables[key]), f"{key}.csv", "text/csv")
 
 
 def _read_and_close(file: IO[bytes]) -> Iterator[bytes]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
+from otolith.comparable import Comparable
 from otolith.numerics.arrays import Arrays
 from otolith.report.blocks import Figure, Report, Section
 from otolith.report.streams import Content
@@ -103,6 +104,8 @@ class Model(Generic[Data, Config, Result]):
     row_labels: Callable[[Problem[Data, Config]], dict[str, RowLabel]] = lambda problem: {}
     # Figures that the form redraws as settings are changed. It runs no kernel.
     preview: Callable[[Problem[Data, Config]], list[Figure]] | None = None
+    # What is set beside other runs. Without it, only the settings, the data and the headlines are.
+    comparable: Callable[[Result, Config], Comparable] | None = None
     # A paragraph on the method, for a saved report.
     method: str = ""
 

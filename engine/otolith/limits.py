@@ -15,6 +15,7 @@ class Limit(Enum):
     TAG_COHORTS = (5000, "tag cohorts or tag parameters")
     PARAMETERS = (1000, "estimated parameters")
     REPLICATES = (100_000, "replicates or trials")
+    RUNS = (100, "runs in a grid or a comparison")
     RESULT_MB = (500, "MB of results (estimated)")
 
     @property

@@ -31,6 +31,10 @@ def model_named(name: str) -> Model[Any, Any, Any]:
     return MODELS[name]
 
 
+def offers_diagnostics(model: str) -> bool:
+    return "diagnostics" in model_named(model).config_type.model_fields
+
+
 def follow_ups(source_model: str) -> dict[str, FollowUp]:
     """The models that can start from a finished run of `source_model`."""
     ways = ((name, each.follow_up) for name, formats in FORMATS.items() for each in formats)

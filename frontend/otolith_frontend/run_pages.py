@@ -1,13 +1,15 @@
 """The pages of runs and the queue."""
 
-from typing import Annotated
+from collections import Counter
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends
 from fastapi.responses import HTMLResponse
 from sqlalchemy.orm import selectinload
 
+from otolith.diagnostics import NAMES, turn_on
 from otolith.extraction import extracts_of
-from otolith.registry import follow_ups
+from otolith.registry import follow_ups, offers_diagnostics
 from otolith_backend.authentication import CallerDep
 from otolith_backend.dependencies import PagingDep, ServicesDep
 from otolith_backend.queue.routes import get_queue
@@ -30,6 +32,13 @@ def runs_page(
         return render("runs.html", caller, runs=runs, total=total, paging=paging, wanted=wanted, query=query)
 
 
+def _missing_diagnostics(run: Run) -> dict[str, Any] | None:
+    """The overrides that add them all, unless the run has them or its model has none."""
+    asked = run.config.get("diagnostics", {})
+    has_all = all(asked.get(name, {}).get("run") for name in NAMES)
+    return turn_on() if offers_diagnostics(run.model) and not has_all else None
+
+
 @router.get("/runs/{run_id}")
 def run_page(run_id: str, services: ServicesDep, caller: CallerDep) -> HTMLResponse:
     with services.database.read() as session:
@@ -40,7 +49,9 @@ def run_page(run_id: str, services: ServicesDep, caller: CallerDep) -> HTMLRespo
             caller,
             run=run,
             parent=caller.fetch(session, Run, run.parent_id) if run.parent_id else None,
-            children=children,
+            children=[child for child in children if not child.grid_id],
+            grids=Counter(child.grid_id for child in children if child.grid_id),
+            diagnostics=_missing_diagnostics(run),
             followers=followers,
             report=views.report_of(session, run) if run.status == RunStatus.SUCCEEDED else None,
             has_legacy_inputs=views.has_legacy_inputs(run),

@@ -8,12 +8,13 @@ from fastapi.responses import FileResponse, HTMLResponse, RedirectResponse
 from otolith_backend.authentication import public
 from otolith_backend.problems import Problem
 from otolith_backend.refusals import NotFoundError
-from otolith_frontend import account_pages, dataset_pages, run_pages
+from otolith_frontend import account_pages, comparison_pages, dataset_pages, run_pages
 from otolith_frontend.rendering import STATIC_FILES, render
 
 router = APIRouter(default_response_class=HTMLResponse)
 router.include_router(dataset_pages.router)
 router.include_router(run_pages.router)
+router.include_router(comparison_pages.router)
 router.include_router(account_pages.router)
 
 

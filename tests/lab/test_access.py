@@ -37,6 +37,10 @@ def all_routes():
 each_route = pytest.mark.parametrize("route", all_routes())
 
 
+def grid_request(dataset):
+    return {"dataset_id": dataset, "model": "vpa", "config": QUICK, "axes": {"seed": [1, 2]}}
+
+
 @pytest.fixture(scope="module")
 def world(lab):
     group, other = lab.group(f"{SECRET} tuna"), lab.group("Krill")
@@ -47,12 +51,16 @@ def world(lab):
     waiting = owner.start(
         dataset, config={"search": {"starts": 10_000, "agreeing_starts": 10_000}, "retrospective": {"peels": 0}}
     )
+    grid = owner.http.post("/api/v1/grids", json=grid_request(dataset)).json()
+    for each in grid["runs"]:
+        owner.result(each["id"])
     lab.invitation(group)
     about = owner.http.get(f"/api/v1/groups/{group}").json()
     values = {
         "dataset_id": dataset,
         "run_id": run,
         "group_id": group,
+        "grid_id": grid["id"],
         "name": "albacore.dat",
         "key": "series",
         "model": "projection",
@@ -77,6 +85,7 @@ def call(client, route, values, aimed=True):
     )
     bodies = {
         r"/runs(/preview)?$": {"dataset_id": values["dataset_id"], "model": "vpa"},
+        r"/grids$": grid_request(values["dataset_id"]),
         r"/runs/{run_id}$": {"notes": "changed"},
         r"/members/": {"role": "viewer"},
         r"/(groups|tokens|{group_id}|{dataset_id})$": {"name": "changed"},
@@ -85,6 +94,11 @@ def call(client, route, values, aimed=True):
     if route == "POST /api/v1/datasets":
         body = {"files": [("files", item) for item in albacore().items()]}
     params = {"group_id": values["group_id"], "dataset_id": values["dataset_id"]} if aimed else {}
+    if "/compar" in path:
+        values, params = (
+            values | {"key": "runs"},
+            {"grid_id": values["grid_id"]} if aimed else {"runs": values["run_id"]},
+        )
     return client.http.request(
         method, path.format(**values), params=params, **({} if method in ("GET", "DELETE") else body)
     )
@@ -114,7 +128,11 @@ def test_another_groups_owner_gets_nothing(world, route):
     before, responses = snapshot(world), [call(world.outsider, route, world.values, aimed) for aimed in (True, False)]
     assert snapshot(world) == before
     assert not any(SECRET.lower() in response.text.lower() or response.status_code >= 500 for response in responses)
-    if "_id}" in route or route in ("POST /api/v1/runs", "POST /api/v1/runs/preview", "POST /api/v1/datasets"):
+    if (
+        "_id}" in route
+        or "/compar" in route
+        or route in ("POST /api/v1/grids", "POST /api/v1/runs", "POST /api/v1/runs/preview", "POST /api/v1/datasets")
+    ):
         assert responses[0].status_code == 404
 
 
@@ -124,7 +142,7 @@ def test_a_viewer_reads_everything_and_changes_nothing(world, route):
     assert snapshot(world) == before
     if route == "GET /api/v1/runs/{run_id}/extracts/{name}":
         assert "a run of vpa has no extract" in response.json()["detail"]
-    elif route.startswith("GET") and not (route.endswith("/settings") and "/api/" not in route):
+    elif route.startswith("GET") and not (route.endswith(("/settings", "/grid")) and "/api/" not in route):
         assert response.status_code == (303 if route == "GET /login" else 200)
     elif route not in OWN_AFFAIRS:
         assert response.status_code == (404 if "token_id" in route else 403)

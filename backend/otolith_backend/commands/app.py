@@ -5,7 +5,7 @@ import sys
 import typer
 
 from otolith.errors import InputError, ModelError
-from otolith_backend.commands import administration, local, serving
+from otolith_backend.commands import administration, comparing, local, serving
 from otolith_backend.refusals import RefusalError
 
 app = typer.Typer(
@@ -18,12 +18,14 @@ for command in (
     serving.serve,
     serving.worker,
     local.run,
+    comparing.grid,
     local.inspect,
     local.example,
     local.extract,
     *administration.COMMANDS,
 ):
     app.command()(command)
+app.command("compare")(comparing.compare_runs)
 
 
 def run_command() -> None:

@@ -11,6 +11,7 @@ from rich.progress import Progress
 from otolith import inspection
 from otolith.api import Run, write_files
 from otolith.contract import TableSummary
+from otolith.diagnostics import NAMES, turn_on
 from otolith.errors import InputError
 from otolith.examples import EXAMPLES, example_named
 from otolith.execution import execute
@@ -18,6 +19,7 @@ from otolith.extraction import extract_from_archive
 from otolith.formats.text import decode
 from otolith.loading import Assessment
 from otolith.overrides import merge, nested
+from otolith.registry import offers_diagnostics
 from otolith.sources import Source, from_path
 from otolith_backend.commands import printing
 
@@ -25,52 +27,68 @@ NOT_CONVERGED = 3
 
 SourcePath = Annotated[Path, typer.Argument(help="A control file, a folder, a zip or a run's archive.")]
 ControlOption = Annotated[str | None, typer.Option(help="Which control file, if there are several.")]
+JobsOption = Annotated[int, typer.Option(min=1, help="Processes to work in.")]
+SeedOption = Annotated[int | None, typer.Option(help="Replaces the seed in the files.")]
+ModelOption = Annotated[
+    str | None, typer.Option(help="Which model, if the files suit several; or one to start from an archive's result.")
+]
+ConfigOption = Annotated[Path | None, typer.Option(help="A JSON file of settings that override the files'.")]
+SetOption = Annotated[
+    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="One override, such as indices.2.used=false.")
+]
 
 
 def run(
     path: SourcePath,
     out: Annotated[Path, typer.Option(help="The folder to write to; or the archive, if the name ends in .zip.")],
-    jobs: Annotated[int, typer.Option(min=1, help="Processes to work in.")] = 1,
-    seed: Annotated[int | None, typer.Option(help="Replaces the seed in the files.")] = None,
+    jobs: JobsOption = 1,
+    seed: SeedOption = None,
     control: ControlOption = None,
-    model: Annotated[
-        str | None,
-        typer.Option(help="Which model, if the files suit several; or one to start from an archive's result."),
-    ] = None,
-    config: Annotated[Path | None, typer.Option(help="A JSON file of settings that override the files'.")] = None,
-    settings: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="NAME=VALUE", help="One override, such as indices.2.used=false."),
+    model: ModelOption = None,
+    config: ConfigOption = None,
+    settings: SetOption = None,
+    diagnostics: Annotated[
+        str | None, typer.Option(help=f"all, or some of these with commas between: {', '.join(NAMES)}.")
     ] = None,
     legacy_inputs: Annotated[
         Path | None, typer.Option(help="Also write the run's data and settings here as legacy input files.")
     ] = None,
 ) -> None:
     """Run an assessment, and write what its archive holds. Exits with 1 on bad input and 3 if it does not converge."""
-    overrides = _read_json(config) if config else {}
-    overrides |= {name: value for name, value in (("seed", seed), ("control_file", control)) if value is not None}
-    assessment = _load(from_path(path, model), model, overrides, settings or [])
+    source = from_path(path, model)
+    assessment = source.load(model, overrides_of(source, model, config, settings, seed=seed, control_file=control))
+    if diagnostics is not None:
+        assessment = _with_diagnostics(assessment, diagnostics)
     if legacy_inputs is not None:
         if assessment.format.write_inputs is None:
             raise InputError("this assessment cannot be written as legacy input files")
         _write_new(legacy_inputs, assessment.format.write_inputs(assessment.problem))
     (out.parent if out.suffix.casefold() == ".zip" else out).mkdir(parents=True, exist_ok=True)
-    console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("", total=1.0)
-
-        def show(label: str, share: float) -> None:
-            bar.update(
-                task, description=label if share else f"{label} (the first run compiles the model)", completed=share
-            )
-
-        finished = Run(assessment, execute(assessment, jobs, show))
+    finished = execute_with_progress(assessment, jobs)
     finished.save(out)
     report = assessment.model.report(finished.result)
     printing.print_answer(report)
     typer.echo(f"Run from {assessment.problem.config.control_file}, and written to {out}")
     if report.verdict.tone == "bad":
         raise typer.Exit(NOT_CONVERGED)
+
+
+def _with_diagnostics(assessment: Assessment, names: str) -> Assessment:
+    if not offers_diagnostics(name := assessment.model.name):
+        raise InputError(f"--diagnostics is for a model that is fitted to data, and a {assessment.model.title} is not")
+    return Source(assessment.files, name, assessment.config).load(name, turn_on(names))
+
+
+def execute_with_progress(assessment: Assessment, jobs: int) -> Run:
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("", total=1.0)
+
+        def show(label: str, share: float) -> None:
+            words = label if share else f"{label} (the first run compiles the model)"
+            bar.update(task, description=words, completed=share)
+
+        return Run(assessment, execute(assessment, jobs, show))
 
 
 def _read_json(path: Path) -> dict[str, Any]:
@@ -83,18 +101,27 @@ def _read_json(path: Path) -> dict[str, Any]:
     return overrides
 
 
-def _load(source: Source, model: str | None, overrides: dict[str, Any], settings: list[str]) -> Assessment:
+def typed(text: str) -> Any:
+    """As JSON, or else as the text itself."""
+    try:
+        return json.loads(text)
+    except ValueError:
+        return text
+
+
+def overrides_of(
+    source: Source, model: str | None, config: Path | None, settings: list[str] | None, **named: Any
+) -> dict[str, Any]:
+    """From the file of `config`, then the options that are `named`, then each --set."""
+    overrides = _read_json(config) if config else {}
+    overrides |= {name: value for name, value in named.items() if value is not None}
     like = source.load(model, overrides).config if settings else {}
-    for setting in settings:
+    for setting in settings or ():
         path, equals, text = setting.partition("=")
         if not equals:
             raise InputError(f"expected --set NAME=VALUE, found {setting!r}")
-        try:
-            value = text if path == "title" else json.loads(text)
-        except ValueError:
-            value = text
-        overrides = merge(overrides, nested(path, value, like), by_prefix=False)
-    return source.load(model, overrides)
+        overrides = merge(overrides, nested(path, text if path == "title" else typed(text), like), by_prefix=False)
+    return overrides
 
 
 def inspect(

@@ -7,13 +7,11 @@ from fastapi import APIRouter, Depends, Response
 
 from otolith.documenting import full_report
 from otolith.report.page import standalone_html
-from otolith.report.tables import to_csv
 from otolith.report.workbook import to_workbook
-from otolith.words import listed
 from otolith_backend.authentication import CallerDep
 from otolith_backend.datasets.schemas import DatasetOut
 from otolith_backend.dependencies import Page, PagingDep, ServicesDep
-from otolith_backend.downloads import XLSX, download, download_zip
+from otolith_backend.downloads import XLSX, download, download_table, download_zip
 from otolith_backend.refusals import NotFoundError
 from otolith_backend.runs import curation, service, views
 from otolith_backend.runs.schemas import Preview, RunBrief, RunChange, RunOut, RunRequest
@@ -114,10 +112,7 @@ def get_workbook(run_id: str, services: ServicesDep, caller: CallerDep) -> Respo
 @router.get("/{run_id}/tables/{key}.csv", response_class=Response)
 def get_table(run_id: str, key: str, services: ServicesDep, caller: CallerDep) -> Response:
     with services.database.read() as session:
-        tables = {table.key: table for table in views.report_of(session, caller.fetch(session, Run, run_id)).tables}
-    if key not in tables:
-        raise NotFoundError(f"This run's tables are {listed(tables, most=50)}.")
-    return download(to_csv(tables[key]), f"{key}.csv", "text/csv")
+        return download_table(views.report_of(session, caller.fetch(session, Run, run_id)), key)
 
 
 @router.get("/{run_id}/legacy-inputs", response_class=Response)

@@ -35,6 +35,8 @@ class RunBrief(BaseModel):
     id: str
     dataset_id: str
     parent_id: str | None
+    grid_id: str | None
+    grid_point: dict[str, Any] = Field(description="If it is of a grid, its values on the axes.")
     model: str
     group_id: str
     author_id: str | None

@@ -1,8 +1,10 @@
 """Starting, finding and cancelling runs."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from datetime import timedelta
+from typing import Any, NamedTuple
 
 from sqlalchemy import Select, func, or_, select
 from sqlalchemy.orm import Session
@@ -12,6 +14,7 @@ from otolith.formats.text import printable
 from otolith.loading import Assessment
 from otolith.report.archive import ARRAYS, RESULT, own_version
 from otolith.sources import Source, following
+from otolith.words import counted
 from otolith_backend.access import Caller
 from otolith_backend.datasets import service as datasets
 from otolith_backend.datasets.schemas import DatasetOut
@@ -21,31 +24,46 @@ from otolith_backend.requests import search_words
 from otolith_backend.runs.schemas import RunOut, RunRequest
 from otolith_backend.runs.views import stored_files
 from otolith_backend.store import batches
-from otolith_backend.store.tables import UNFINISHED, Dataset, Role, Run, RunStatus, User, new_id
+from otolith_backend.store.tables import UNFINISHED, Dataset, Role, Run, RunBatch, RunStatus, User, new_id, now
 
 log = logging.getLogger(__name__)
 
 
-def assess(services: Services, caller: Caller, request: RunRequest) -> Assessment:
+class NewRun(NamedTuple):
+    run: Run
+    batches: list[RunBatch]
+
+
+def source_for(services: Services, caller: Caller, request: RunRequest) -> Source:
     with services.database.read() as session:
         source = datasets.source_of(session, caller.fetch(session, Dataset, request.dataset_id, Role.MEMBER))
-        if request.parent_id is not None:
-            parent = caller.fetch(session, Run, request.parent_id)
-            if (parent.dataset_id, parent.model) != (request.dataset_id, request.model):
-                raise InputError("the parent run is of another dataset or model")
-            source = Source(source.files, parent.model, parent.config)
-    return source.load(request.model, request.config)
+        if request.parent_id is None:
+            return source
+        parent = caller.fetch(session, Run, request.parent_id)
+        if (parent.dataset_id, parent.model) != (request.dataset_id, request.model):
+            raise InputError("the parent run is of another dataset or model")
+        return Source(source.files, parent.model, parent.config)
 
 
-def submit(services: Services, caller: Caller, request: RunRequest) -> RunOut:
-    """The settings are checked first, so a run that is accepted can be run."""
-    assessment = assess(services, caller, request)
+def assess(services: Services, caller: Caller, request: RunRequest) -> Assessment:
+    return source_for(services, caller, request).load(request.model, request.config)
+
+
+def new_run(
+    caller: Caller,
+    request: RunRequest,
+    assessment: Assessment,
+    grid_id: str | None = None,
+    grid_point: dict[str, Any] | None = None,
+) -> NewRun:
     config, run_id = assessment.problem.config, new_id()
     rows = batches.rows_for(run_id, assessment.model.plan(assessment.problem))
     run = Run(
         id=run_id,
         dataset_id=request.dataset_id,
         parent_id=request.parent_id,
+        grid_id=grid_id,
+        grid_point=grid_point or {},
         author_id=caller.user_id,
         model=request.model,
         title=printable(config.title or config.control_file),
@@ -55,27 +73,41 @@ def submit(services: Services, caller: Caller, request: RunRequest) -> RunOut:
         files_used=assessment.reading.files,
         config=assessment.config,
     )
+    return NewRun(run, rows)
+
+
+def enqueue(services: Services, caller: Caller, request: RunRequest, new: Sequence[NewRun]) -> list[RunOut]:
     with services.database.write() as session:
-        _check_queue(session, caller, services.settings.max_queued_runs)
-        # Both are held, so that neither is deleted before this run is stored.
-        run.group_id = caller.fetch(session, Dataset, request.dataset_id, lock=True).group_id
+        _check_queue(session, caller, services.settings.max_queued_runs, len(new))
+        # Both are held, so that neither is deleted before these runs are stored.
+        group_id, time = caller.fetch(session, Dataset, request.dataset_id, lock=True).group_id, now()
         if request.parent_id is not None:
             caller.fetch(session, Run, request.parent_id, lock=True)
-        session.add(run)
-        session.flush()
-        session.add_all(rows)
-        accepted = RunOut.model_validate(run)
-    log.info("Run %s (%s, %s batches) submitted by %s", run_id, request.model, len(rows), caller.name)
-    services.broker.announce(run_id)
+        for position, (run, rows) in enumerate(new):
+            run.group_id, run.created_at = group_id, time + timedelta(microseconds=position)  # which keeps their order
+            session.add(run)
+            session.flush()
+            session.add_all(rows)
+        accepted = [RunOut.model_validate(run) for run, _ in new]
+    for each in accepted:
+        log.info("Run %s (%s, %s batches) submitted by %s", each.id, each.model, each.batches_total, caller.name)
+    services.broker.announce(accepted[0].id)
     return accepted
 
 
-def _check_queue(session: Session, caller: Caller, most: int) -> None:
+def submit(services: Services, caller: Caller, request: RunRequest) -> RunOut:
+    """The settings are checked first, so a run that is accepted can be run."""
+    return enqueue(services, caller, request, [new_run(caller, request, assess(services, caller, request))])[0]
+
+
+def _check_queue(session: Session, caller: Caller, most: int, more: int) -> None:
     session.execute(select(User.id).where(User.id == caller.user_id).with_for_update(key_share=True))
     own = select(func.count()).where(Run.author_id == caller.user_id, Run.status.in_(UNFINISHED))
-    if session.execute(own).scalar_one() >= most:
-        cause = f"You have {most:,} runs waiting or running, which is the limit (OTOLITH_MAX_QUEUED_RUNS)."
-        raise TooManyError(f"{cause} Wait for one, or cancel one.", {"Retry-After": "5"})
+    if (waiting := session.execute(own).scalar_one()) + more > most:
+        cause = (
+            f"You have {counted(waiting, 'run')} waiting or running, and {more:,} more would pass the limit of {most:,}"
+        )
+        raise TooManyError(f"{cause} (OTOLITH_MAX_QUEUED_RUNS). Wait, or cancel some.", {"Retry-After": "5"})
 
 
 def follow_up(services: Services, caller: Caller, run_id: str, *, model: str) -> DatasetOut:

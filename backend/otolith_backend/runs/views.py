@@ -7,6 +7,7 @@ from typing import Any
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
+from otolith.contract import Files
 from otolith.documenting import StoredRun, full_report
 from otolith.loading import Assessment, load
 from otolith.registry import FORMATS, model_named
@@ -47,9 +48,10 @@ def report_of(session: Session, run: Run) -> Report:
     return model_named(run.model).report(result_of(session, run))
 
 
-def stored_run(session: Session, run: Run) -> StoredRun:
+def stored_run(session: Session, run: Run, inputs: Files | None = None) -> StoredRun:
+    """`inputs` are its dataset's files, if they are already at hand."""
     result = result_of(session, run)
-    return StoredRun(run.model, run.config, datasets.files_of(session, run.dataset_id), result, run.version)
+    return StoredRun(run.model, run.config, inputs or datasets.files_of(session, run.dataset_id), result, run.version)
 
 
 def _streamed_files(session: Session, run: Run) -> dict[str, Content]:

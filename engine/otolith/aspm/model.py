@@ -1,6 +1,7 @@
 """The ASPM, as the registry knows it."""
 
 from otolith.aspm import run
+from otolith.aspm.comparable import comparable
 from otolith.aspm.config import AspmConfig
 from otolith.aspm.result import AspmResult
 from otolith.aspm.views.report import report
@@ -14,6 +15,7 @@ ASPM = Model(
     result_type=AspmResult,
     check=run.check,
     describe=describe,
+    comparable=comparable,
     plan=run.plan,
     run_batch=run.run_batch,
     combine=run.combine,

@@ -2,6 +2,7 @@
 
 from otolith.contract import Model
 from otolith.gym.checks import check
+from otolith.gym.comparable import comparable
 from otolith.gym.config.assessment import GymConfig
 from otolith.gym.result import GymResult
 from otolith.gym.stages import plan, run_batch
@@ -17,6 +18,7 @@ GYM = Model(
     result_type=GymResult,
     check=check,
     describe=describe,
+    comparable=comparable,
     plan=plan,
     run_batch=run_batch,
     combine=combine,

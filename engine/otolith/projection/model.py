@@ -2,6 +2,7 @@
 
 from otolith.contract import Model
 from otolith.projection import run
+from otolith.projection.comparable import comparable
 from otolith.projection.config import ProjectionConfig
 from otolith.projection.result import ProjectionResult
 from otolith.projection.views.report import report
@@ -14,6 +15,7 @@ PROJECTION = Model(
     result_type=ProjectionResult,
     check=run.check,
     describe=describe,
+    comparable=comparable,
     plan=run.plan,
     run_batch=run.run_batch,
     combine=run.combine,

@@ -2,6 +2,7 @@
 
 from otolith.contract import Model
 from otolith.vpa import run
+from otolith.vpa.comparable import comparable
 from otolith.vpa.config import VpaConfig
 from otolith.vpa.result import VpaResult
 from otolith.vpa.views.report import report
@@ -14,6 +15,7 @@ VPA = Model(
     result_type=VpaResult,
     check=run.check,
     describe=describe,
+    comparable=comparable,
     plan=run.plan,
     run_batch=run.run_batch,
     combine=run.combine,

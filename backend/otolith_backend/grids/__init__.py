@@ -1,0 +1,1 @@
+"""Sensitivity grids: linked runs over every combination of a few values."""

@@ -1,0 +1,146 @@
+"""From finished runs to their comparison."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from otolith.comparable import Comparable
+from otolith.comparison.differences import differing_data, differing_settings
+from otolith.comparison.ensemble import Member, combined, why_not_combined
+from otolith.comparison.result import ComparedRun, Comparison, Difference, Ensemble
+from otolith.documenting import StoredRun
+from otolith.errors import InputError
+from otolith.formats.text import printable
+from otolith.limits import Limit
+from otolith.registry import model_named
+from otolith.schema import Note
+from otolith.setting_list import value_text
+from otolith.words import counted, listed
+
+LONGEST_LABEL = 48
+
+
+class Entry(NamedTuple):
+    """A run to compare. `label` may name it more briefly than its title does."""
+
+    id: str
+    title: str
+    run: StoredRun
+    label: str = ""
+
+
+def _labels(entries: Sequence[Entry], settings: Sequence[Difference]) -> list[str]:
+    """Numbered. Runs of one title are told apart by their model, or by the settings in which they differ, if few."""
+    titles, labels = [entry.title for entry in entries], []
+    for position, entry in enumerate(entries):
+        text = entry.label or entry.title
+        if not entry.label and titles.count(entry.title) > 1:
+            if len({each.run.model for each in entries}) > 1:
+                text = f"{model_named(entry.run.model).title}: {text}"
+            elif 0 < len(settings) <= 2:
+                text = ", ".join(f"{each.name} = {value_text(each.values[position])}" for each in settings)
+        if len(text) > LONGEST_LABEL:  # what tells runs apart is often at the end
+            text = f"{text[: LONGEST_LABEL // 3]}…{text[-2 * LONGEST_LABEL // 3 :]}"
+        labels.append(f"{position + 1}. {text}")
+    return labels
+
+
+def _compared(entry: Entry, label: str) -> ComparedRun:
+    model, result = model_named(entry.run.model), entry.run.result
+    report, config = model.report(result), model.config_type.model_validate(entry.run.config)
+    return ComparedRun(
+        **dict(model.comparable(result, config) if model.comparable else Comparable()),
+        id=entry.id,
+        title=entry.title,
+        label=label,
+        model=model.name,
+        verdict=report.verdict.headline,
+        tone=report.verdict.tone,
+        headlines={each.label: f"{each.value} {each.unit}".strip() for each in report.headlines},
+        scorecard={check.title: check.outcome for check in report.scorecard},
+    )
+
+
+def _with_aic(runs: list[ComparedRun], notes: list[str]) -> list[ComparedRun]:
+    fits = {run.label: run.likelihood for run in runs if run.likelihood and run.tone != "bad"}
+    groups: dict[tuple[tuple[str, str], ...], dict[str, float]] = defaultdict(dict)
+    for label, fit in fits.items():
+        groups[tuple(fit.basis.items())][label] = fit.aic
+    if len(groups) > 1:
+        bases = [dict(basis) for basis in groups]
+        parts = [name for name in bases[0] if len({basis.get(name) for basis in bases}) > 1]
+        notes.append(
+            f"The runs differ in their {'model' if 'model' in parts else listed(parts)}, so their objectives are not "
+            "on one scale. AIC is compared only among runs that were fitted to the same data, with the same weights."
+        )
+    ranked = {
+        label: {"data_group": _letters(number), "delta_aic": aic - min(group.values())}
+        for number, group in enumerate(group for group in groups.values() if len(group) > 1)
+        for label, aic in group.items()
+    }
+    return [run.model_copy(update=ranked.get(run.label, {})) for run in runs]
+
+
+def _letters(number: int) -> str:
+    return chr(ord("A") + number % 26) * (1 + number // 26)
+
+
+def read_weights(text: str) -> list[float]:
+    try:
+        return [float(each) for each in text.split(",")]
+    except ValueError:
+        raise InputError(f"expected weights such as 2,1,0.5, found {printable(text, 60)!r}") from None
+
+
+def checked_weights(weights: Sequence[float] | None, count: int) -> Sequence[float]:
+    if weights is None:
+        return [1.0] * count
+    if len(weights) != count:
+        raise InputError(f"expected a weight for each of the {counted(count, 'run')}, found {len(weights)}")
+    if not (all(0.0 <= weight < 1e100 for weight in weights) and any(weights)):
+        raise InputError(f"expected weights of 0 or more, and not all 0; found {listed(f'{w:g}' for w in weights)}")
+    return weights
+
+
+def _ensemble(
+    runs: list[ComparedRun], weights: Sequence[float], notes: list[str]
+) -> tuple[list[Ensemble], list[float]]:
+    """And each run's share of it."""
+    asked = [(run, weight) for run, weight in zip(runs, weights, strict=True) if weight]
+    used = {run.label: (run, weight) for run, weight in asked if run.status and run.tone != "bad"}
+    if not any(run.status for run in runs) and len(set(weights)) > 1:
+        notes.append("The weights are not used, since no run has a Kobe plot. Project a VPA to give it one.")
+    if not any(run.status for run in runs):
+        return [], [0.0] * len(runs)
+    for reason, labels in (
+        ("they have no Kobe plot", [run.label for run, _ in asked if not run.status]),
+        ("their numbers must not be used", [run.label for run, _ in asked if run.status and run.tone == "bad"]),
+    ):
+        notes += [f"These are left out of the ensemble, since {reason}: {listed(labels)}."] * bool(labels)
+    if not used or (reason_against := why_not_combined([run.status for run, _ in used.values()])):
+        notes += [f"{reason_against} Give a weight of 0 to those that differ."] if used else []
+        return [], [0.0] * len(runs)
+    total = math.fsum(weight for _, weight in used.values())
+    by_run = [[Member(run.label, weight / total, each) for each in run.status] for run, weight in used.values()]
+    shares = [used[run.label][1] / total if run.label in used else 0.0 for run in runs]
+    return [combined(members, notes) for members in zip(*by_run, strict=True)], shares
+
+
+def compare(entries: Sequence[Entry], weights: Sequence[float] | None = None, notes: Sequence[str] = ()) -> Comparison:
+    """`weights` are for the ensemble, and are equal if not given. `notes` are warnings to pass on."""
+    if not entries:
+        raise InputError("expected runs to compare, found none")
+    Limit.RUNS.check(len(entries))
+    weights, stored, warnings = checked_weights(weights, len(entries)), [entry.run for entry in entries], list(notes)
+    settings = differing_settings(stored)
+    runs = [_compared(entry, label) for entry, label in zip(entries, _labels(entries, settings), strict=True)]
+    ensemble, shares = _ensemble(runs, weights, warnings)
+    runs = [run.model_copy(update={"weight": share}) for run, share in zip(runs, shares, strict=True)]
+    return Comparison(
+        runs=_with_aic(runs, warnings),
+        settings=settings,
+        data=differing_data(stored),
+        ensemble=ensemble,
+        notes=[Note(kind="warning", text=text) for text in dict.fromkeys(warnings)],
+    )

@@ -1,0 +1,55 @@
+"""A projection, as it is set beside other runs."""
+
+import numpy as np
+
+from otolith.comparable import Comparable, Line, Status, ratio_lines
+from otolith.projection.config import ProjectionConfig
+from otolith.projection.options import Quantity, Series
+from otolith.projection.result import ProjectionResult
+from otolith.projection.views.phrases import has_status, of_stock
+from otolith.projection.wording import UNIT
+
+
+def _history(result: ProjectionResult) -> list[Line]:
+    series = (
+        ("ssb", Series.SSB, "Spawning biomass", f"SSB ({UNIT})"),
+        ("recruitment", Series.RECRUITS, "Recruitment", f"Fish at age {result.ages[0]}"),
+    )
+    lines, years = [], np.array(result.years)
+    for key, name, title, axis in series:
+        estimates = result.series[name].past.estimate
+        for group, values in zip(result.groups, estimates, strict=False):
+            part = group * (len(estimates) > 1)
+            lines.append(Line(key=key, title=title, y_title=axis, x=years, y=values, part=part))
+    return lines
+
+
+def comparable(result: ProjectionResult, _: ProjectionConfig) -> Comparable:
+    lines, status, year = _history(result), [], result.years[-1]
+    benchmark, definitions = (
+        result.benchmarks[result.status_benchmark],
+        {s.name: s.definition for s in result.scenarios},
+    )
+    values: dict[str, float | None] = {f"Yield at {benchmark.label} ({UNIT})": float(benchmark.total_yield.estimate)}
+    for position, stock in enumerate(result.stocks):
+        whose, kobe, suffix = of_stock(result, stock)[1], stock.kobe, stock.kobe.benchmark
+        values[f"F{suffix}{whose}"] = float(benchmark.values[Quantity.F].estimate[position])
+        if has_status(stock):
+            name, matrix = whose.removeprefix(", "), stock.matrix
+            values[f"SSB/SSB{suffix} in {year}{whose}"] = float(kobe.ssb_ratio[-1])
+            values[f"F/F{suffix} in {year}{whose}"] = float(kobe.f_ratio[-1])
+            lines += ratio_lines(kobe, name)
+            status.append(
+                Status(
+                    stock=name,
+                    f="largest F at age",
+                    kobe=kobe,
+                    matrix=matrix if matrix.n_draws else None,
+                    definitions=[definitions[each] for each in matrix.scenarios],
+                )
+            )
+    for group, ssb in zip(result.groups, benchmark.values[Quantity.SSB].estimate, strict=True):
+        values[f"SSB at {benchmark.label}{f', {group}' * (len(result.groups) > 1)} ({UNIT})"] = float(ssb)
+    if advice := result.tac_advice:
+        values[f"Largest TAC for {100 * advice.probability:g}% green in {advice.year} ({UNIT})"] = advice.tac
+    return Comparable(trajectories=lines, benchmarks=values, status=status)
