@@ -1,5 +1,6 @@
 """A stock's tables as they were read, before any model is chosen. Every reader of such tables gives these."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Literal, NamedTuple, TypeAlias
@@ -106,6 +107,20 @@ _UNITS: dict[Role, tuple[Unit, ...]] = {
 }
 
 
+def _positions(given: Sequence[int], wanted: Sequence[int]) -> list[int]:
+    places = {each: at for at, each in enumerate(given)}
+    return [places.get(each, -1) if given else 0 for each in wanted] or [0]
+
+
+class Doubt(NamedTuple):
+    """What a spreadsheet leaves open, and the user must settle by correcting `setting` for `key`."""
+
+    key: str
+    setting: Literal["role", "unit", "decimal", "rows"]
+    text: str
+    line: int | None = None
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class StockTable:
     """`values` runs [year, age], as written, with NaN where the file has no value. A negative value is not used.
@@ -130,6 +145,9 @@ class StockTable:
     cvs: Floats | None = None  # like `values`
     sample_sizes: Floats | None = None  # [year]
     understood: str = ""  # how the role and the layout were found, in words
+    decimal: Literal["point", "comma"] | None = None  # only of a spreadsheet's numbers that were written as text
+    rows: Literal["years", "ages"] | None = None  # only of a spreadsheet's table that could lie either way round
+    doubts: tuple[Doubt, ...] = ()
 
     @property
     def place(self) -> Place:
@@ -148,6 +166,11 @@ class StockTable:
         """In fish, tonnes, proportions or per unit of effort, with NaN in place of negative values."""
         values = np.where(self.values < 0, np.nan, self.values) * (self.unit_used.multiplier if self.unit_used else 1.0)
         return values if self.effort is None else values / np.where(self.effort > 0, self.effort, np.nan)[:, None]
+
+    def on(self, years: Sequence[int], ages: Sequence[int], values: Floats | None = None) -> Floats:
+        """`scaled`, or other `values` of its shape, at these years and ages; NaN where it has none."""
+        padded = np.pad(self.scaled if values is None else values, (0, 1), constant_values=np.nan)
+        return padded[np.ix_(_positions(self.years, years), _positions(self.ages, ages))]
 
     @property
     def summary(self) -> TableSummary:
@@ -176,6 +199,11 @@ class Stock:
     tables: tuple[StockTable, ...]
     unused: tuple[Unused, ...] = ()
     notes: tuple[Note, ...] = ()
+    # What the files say besides their tables, if they do.
+    starts_unfished: bool | None = None
+    spawning_time: float | None = None  # as a share of the year
+    steepness: float | None = None
+    recruitment_sigma: float | None = None
 
     def having(self, *roles: Role) -> list[StockTable]:
         return [table for table in self.tables if table.role in roles]

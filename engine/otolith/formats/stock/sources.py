@@ -1,0 +1,73 @@
+"""The kinds of files that a stock is read from, and the one way in which it is read."""
+
+import posixpath
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from otolith.contract import Files
+from otolith.errors import InputError
+from otolith.formats.lowestoft import source as lowestoft
+from otolith.formats.stock.tables import Role, Stock
+from otolith.formats.stock.units import with_units
+from otolith.formats.stock_synthesis import source as stock_synthesis
+from otolith.schema import Note
+from otolith.words import listed
+
+
+class StockSource(NamedTuple):
+    """A source that `is_last_resort` is asked only about a dataset in which no other format finds a control file."""
+
+    title: str
+    is_control: Callable[[Files, str], bool]
+    read: Callable[[Files, str], Stock]
+    is_last_resort: bool = False
+
+
+# A folder belongs to the first of these that finds a stock in it.
+SOURCES = [
+    StockSource(lowestoft.TITLE, lowestoft.is_control, lowestoft.read),
+    StockSource(stock_synthesis.TITLE, stock_synthesis.is_control, stock_synthesis.read),
+]
+
+
+def claims(source: StockSource, files: Files, name: str) -> bool:
+    if not source.is_control(files, name):
+        return False
+    beside = [each for each in files if posixpath.dirname(each) == posixpath.dirname(name)]
+    return not any(earlier.is_control(files, each) for earlier in SOURCES[: SOURCES.index(source)] for each in beside)
+
+
+def source_of(files: Files, name: str) -> StockSource | None:
+    return next((source for source in SOURCES if claims(source, files, name)), None)
+
+
+def stock_controls(files: Files) -> list[str]:
+    return [name for name in sorted(files) if source_of(files, name)]
+
+
+def _left_unused(files: Files, control: str, stock: Stock) -> list[Note]:
+    """A line for each file of which something is not used; and one for the files beside them that were not read."""
+    by_file: dict[str, list[str]] = {}
+    for table in stock.having(Role.UNUSED):
+        what = table.understood.partition(";")[0] or "a table"
+        by_file.setdefault(table.place.file, []).append(f"{table.name} ({what})" if table.name else what)
+    for file, what in stock.unused:
+        by_file.setdefault(file, []).append(what)
+    texts = [f"Not used from {file}: {'; '.join(parts)}." for file, parts in by_file.items()]
+    beside = (name for name in sorted(files) if posixpath.dirname(name) == posixpath.dirname(control))
+    if unread := [name for name in beside if name not in {*stock.files, *by_file} and not _is_remark(name)]:
+        texts.append(f"Not read: {listed(unread, most=20)}.")
+    return [Note(kind="information", text=text) for text in texts]
+
+
+def _is_remark(name: str) -> bool:
+    return posixpath.basename(name).casefold().startswith(("readme", "credit", "licen"))
+
+
+def read_stock(files: Files, control: str) -> Stock:
+    """The stock as its models get it: with every unit settled, and a note of what is left unused."""
+    if control not in files or (source := source_of(files, control)) is None:
+        raise InputError(f"expected {listed((each.title for each in SOURCES), last='or')}", control)
+    stock = with_units(source.read(files, control))
+    return replace(stock, notes=(*stock.notes, *_left_unused(files, control, stock)))
