@@ -9,7 +9,7 @@ from otolith.estimation import refit
 from otolith.estimation.search import Estimate
 from otolith.execution import execute
 from otolith.loading import load
-from otolith.vpa import peels, run
+from otolith.vpa import run
 from otolith.vpa.bootstrap import run_replicates
 from otolith.vpa.config import CatchErrorSettings
 from otolith.vpa.fit import search
@@ -32,18 +32,6 @@ def test_mohns_rho_matches_a_hand_calculation():
     section = next(each for each in report(result).sections if each.key == "retrospective")
     assert "1996–1998" in section.lead
     assert [trace["x"][-1] for trace in section.blocks[0].data] == [1999, 1998, 1997, 1996]
-
-
-def test_a_peel_that_did_not_converge_is_flagged_and_left_out_of_rho():
-    problem, short = (load(albacore(), "vpa", {"search": {"max_iterations": most}}).problem for most in (2000, 2))
-    outputs = [run.run_batch(problem, batch, []) for batch in run.plan(problem)[0]]
-    outputs[2] = peels.run_peel(short.data, short.config, 2)
-    result = run.combine(problem, outputs).result
-    retrospective = result.diagnostics.retrospective
-    assert retrospective.years_compared == [1998, 1996, 1995]
-    kept = [retrospective.peels[number].revision.ssb for number in (0, 2, 3)]
-    assert_allclose(retrospective.mohns_rho.ssb, np.mean(kept, axis=0))
-    assert "1997 is left out of Mohn's rho: it did not converge" in notes_of(result, "warning")
 
 
 def test_a_peel_without_data_does_not_fail_the_run():

@@ -79,6 +79,12 @@ class Resampler:
             catch = np.array([draw_catch(*pair, rng) for pair in zip(catch, self.catch_errors, strict=True)])
         return self.with_data(values, catch)
 
+    def simulated(self, rng: np.random.Generator) -> KernelInputs:
+        """Indices drawn from their fitted distributions, and the catches as given."""
+        values = self.setup.given.observations["value"].copy()
+        values[self.rows] = self._parametric(rng)
+        return self.with_data(values, self.setup.given.catch)
+
     def with_data(self, values: Floats, catch: Floats) -> KernelInputs:
         """A value that its distribution cannot give, such as a negative count, adds nothing to the objective."""
         observations, redrawn = self.setup.given.observations.copy(), values[self.rows]
