@@ -10,7 +10,7 @@ from otolith.loading import load
 from otolith.registry import model_named
 from otolith.report.archive import Origin
 from otolith.report.blocks import Block, Column, Facts, Report, Section, Table
-from otolith.setting_list import settings_of, value_text
+from otolith.setting_list import family, rows_text, settings_of, value_text
 
 
 @dataclass(frozen=True)
@@ -42,16 +42,20 @@ def _understood(run: StoredRun) -> list[Block]:
 
 
 def settings_table(model: str, config: Mapping[str, Any], key: str = "settings", title: str = "Settings") -> Table:
-    """Those that apply. A row of a table of settings, such as a parameter, takes one line."""
-    rows: dict[tuple[str, str], list[str]] = {}
+    """Those that apply. A row of a table of settings takes one line, which rows of a family share if they are alike."""
+    lines: dict[tuple[str, ...], tuple[tuple[str, ...], list[str]]] = {}
     for each in settings_of(model_named(model).config_type.model_validate(config)):
         if each.idle is None and each.in_row:
-            row = (": ".join(each.titles[:-1]), ".".join(each.path[:-1]))
-            rows.setdefault(row, []).append(f"{each.titles[-1]}: {value_text(each.value)}")
+            words = f"{each.titles[-1]}: {value_text(each.value)}"
+            lines.setdefault(each.path[:-1], (each.titles[:-2], []))[1].append(words)
         elif each.idle is None:
-            rows[each.label, each.name] = [value_text(each.value)]
+            lines[each.path] = each.titles, [value_text(each.value)]
+    alike: dict[tuple[str, str, str, str], list[str]] = {}
+    for (*outer, last), (titles, values) in lines.items():
+        key_of = (": ".join(titles), "".join(f"{part}." for part in outer), family(last), "; ".join(values))
+        alike.setdefault(key_of, []).append(last)
     columns = [Column("setting", "Setting"), Column("name", "Name in the API"), Column("value", "Value")]
-    cells = [[*row, "; ".join(values)] for row, values in rows.items()]
+    cells = [[label, outer + rows_text(rows), value] for (label, outer, _, value), rows in alike.items()]
     return Table(key, title, columns, cells, "Settings without effect in this run are left out.", folded=True)
 
 

@@ -11,7 +11,7 @@ from otolith.formats.text import printable
 from otolith.limits import Limit
 from otolith.loading import Assessment
 from otolith.overrides import merge, nested
-from otolith.setting_list import settings_of, value_text
+from otolith.setting_list import point_text, settings_of, value_text
 from otolith.sources import Source
 
 LONGEST_TITLE = 200
@@ -22,10 +22,6 @@ class GridRun(NamedTuple):
 
     point: dict[str, Any]
     assessment: Assessment
-
-
-def point_text(point: Mapping[str, Any]) -> str:
-    return printable(", ".join(f"{name} = {value_text(value)}" for name, value in point.items()), LONGEST_TITLE // 2)
 
 
 def _check(axes: Mapping[str, Sequence[Any]]) -> None:
@@ -50,7 +46,7 @@ def grid(
     like, name = base.config, base.problem.config.title or base.problem.config.control_file
     for values in itertools.product(*axes.values()):
         point = dict(zip(axes, values, strict=True))
-        words = point_text(point)
+        words = printable(point_text(point), LONGEST_TITLE // 2)
         overrides = {"title": f"{name[: LONGEST_TITLE - len(words) - 3]} ({words})"}
         for path, value in point.items():
             overrides = merge(overrides, nested(path, value, like), by_prefix=False)

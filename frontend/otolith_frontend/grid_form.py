@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from otolith.loading import Assessment
-from otolith.setting_list import settings_of
+from otolith.setting_list import meets, settings_of
 from otolith_frontend.forms import Field, Grid, Group, form_for
 
 _KINDS = ("choice", "switch", "integer", "number", "numbers")
-_NOT_OFFERED = ("diagnostics",)
+_NOT_OFFERED = "diagnostics."
 
 
 class Axis(NamedTuple):
@@ -29,35 +29,49 @@ def _axis(field: Field, label: str, name: str = "", present: str | None = None) 
     return Axis(name or ".".join(field.path), label, field.kind, choices, now, field.explanation)
 
 
-def _of_table(table: Grid, keys: Sequence[str], idle: set[str]) -> Iterator[Axis]:
-    """Each column for all the rows at once, if a prefix of their names stands for just them; and then each cell."""
+def _columns(table: Grid, keys: Sequence[str], idle: set[str]) -> Iterator[Axis]:
+    """Each for all the rows at once, if a prefix of their names stands for just these rows."""
     prefix, own = table.rows[0][0].rpartition(".")[0], {key for key, *_ in table.rows}
     if len(own) > 1 and own == {key for key in keys if key.startswith(f"{prefix}.")}:
         for column in zip(*(fields for *_, fields in table.rows), strict=True):
             if live := [field for field in column if ".".join(field.path) not in idle]:
                 name = ".".join((*live[0].path[:-2], prefix, live[0].path[-1]))
                 present = None if len({field.text for field in live}) == 1 else "not the same for all"
-                yield _axis(live[0], f"{table.title}, all: {live[0].title}", name, present)
+                yield _axis(live[0], f"{table.title}, all of them: {live[0].title}", name, present)
+
+
+def _cells(table: Grid, idle: set[str]) -> Iterator[Axis]:
     for _, label, fields in table.rows:
-        for field in fields:
-            if ".".join(field.path) not in idle:
-                yield _axis(field, f"{table.title}, " * bool(table.title) + f"{label}: {field.title}")
+        name = next((f" ({field.value})" for field in fields if field.path[-1] == "name" and field.value), "")
+        yield from (_axis(each, f"{label}{name}: {each.title}") for each in fields if ".".join(each.path) not in idle)
 
 
-def _of_group(group: Group, idle: set[str]) -> Iterator[Axis]:
-    yield from (_axis(field, field.title) for field in group.fields if field.path[0] not in _NOT_OFFERED)
-    keys = [key for table in group.grids for key, *_ in table.rows]
-    for table in group.grids:
-        yield from _of_table(table, keys, idle)
-    for inner in group.groups:
-        yield from (each._replace(label=f"{inner.title}: {each.label}") for each in _of_group(inner, idle))
+def _groups(groups: Sequence[Group], outer: str = "") -> Iterator[tuple[str, Group]]:
+    for group in groups:
+        yield outer + group.title, group
+        yield from _groups(group.groups, f"{outer}{group.title}: ")
+
+
+def _is_offered(axis: Axis, idle: set[str]) -> bool:
+    return axis.kind in _KINDS and axis.name not in idle and not axis.name.startswith(_NOT_OFFERED)
 
 
 def axes_for(assessment: Assessment) -> list[tuple[str, list[Axis]]]:
-    """By the title of their group."""
-    idle = {each.name for each in settings_of(assessment.problem.config) if each.idle}
-    groups = [
-        (group.title, [each for each in _of_group(group, idle) if each.kind in _KINDS])
-        for group in form_for(assessment)
-    ]
-    return [(title, axes) for title, axes in groups if axes]
+    """Under headings. The rows of long tables, such as each parameter, come last."""
+    settings = settings_of(assessment.problem.config)
+    idle, values = {each.name for each in settings if each.idle}, {each.path: each.value for each in settings}
+    first, last = [], []
+    for title, group in _groups(form_for(assessment)):
+        keys = [key for table in group.grids for key, *_ in table.rows]
+        axes = [_axis(field, f"{title}: " * (title != "Run") + field.title) for field in group.fields]
+        for table in group.grids:
+            if not all(values.get(path) is None or meets(rule, values[path]) for path, rule in table.conditions):
+                continue
+            axes += _columns(table, keys, idle)
+            if table.title and len(table.rows) > 1:
+                last.append((f"{table.title}, one at a time", list(_cells(table, idle))))
+            else:
+                axes += _cells(table, idle)
+        first.append((title, axes))
+    offered = [(title, [each for each in axes if _is_offered(each, idle)]) for title, axes in first + last]
+    return [(title, axes) for title, axes in offered if axes]

@@ -9,7 +9,6 @@ from otolith.overrides import leaves
 from otolith.registry import MODELS
 from otolith.report import page
 from otolith.report.archive import own_version
-from otolith.words import capitalised
 from otolith_backend.access import Caller
 
 HERE = Path(__file__).parent
@@ -31,7 +30,7 @@ def _file_size(size: int) -> str:
 
 _templates = page.environment(HERE / "templates")
 _templates.globals |= {"version": own_version(), "models": MODELS}
-_templates.filters |= {"in_words": _in_words, "file_size": _file_size, "capitalised": capitalised}
+_templates.filters |= {"in_words": _in_words, "file_size": _file_size}
 
 
 def render(template: str, caller: Caller | None, status: int = 200, **context: Any) -> HTMLResponse:

@@ -12,6 +12,7 @@ from otolith.errors import InputError
 from otolith.reopening import reopened
 from otolith.report.archive import report_files
 from otolith.report.streams import write_folder
+from otolith.setting_list import point_text
 from otolith.sources import from_path
 from otolith_backend.commands import local, printing
 
@@ -72,10 +73,10 @@ def grid(
     overrides = local.overrides_of(source, model, config, settings, seed=seed, control_file=control)
     planned, entries = grids.grid(source, model, overrides, _axes(vary)), []
     for number, (point, assessment) in enumerate(planned, 1):
-        archive, words = out / f"run-{number:0{len(str(len(planned)))}}.zip", grids.point_text(point)
+        archive, words = out / f"run-{number:0{len(str(len(planned)))}}.zip", point_text(point)
         typer.echo(f"{archive.name}: {words}")
         local.execute_with_progress(assessment, jobs).save(archive)
-        entries.append(Entry(archive.name, assessment.problem.config.title, reopened(archive), words))
+        entries.append(Entry(archive.name, assessment.problem.config.title, reopened(archive)))
     _write(entries, None, out)
     model_run = planned[0].assessment.model
     if any(model_run.report(entry.run.result).verdict.tone == "bad" for entry in entries):

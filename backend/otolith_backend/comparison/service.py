@@ -11,7 +11,6 @@ from otolith.comparison.assembly import Entry, checked_weights, compare, read_we
 from otolith.comparison.result import Comparison
 from otolith.documenting import StoredRun
 from otolith.errors import InputError
-from otolith.grids import point_text
 from otolith.limits import Limit
 from otolith.words import counted
 from otolith_backend.access import Caller
@@ -68,13 +67,11 @@ def comparison_of(
     if not used:
         raise ConflictError(f"None of the runs has a result. {notes[0]}")
     files = {dataset_id: files_of(session, dataset_id) for dataset_id in {run.dataset_id for run, _ in used}}
-    one_grid = len({run.grid_id for run, _ in used}) == 1
     entries = [
         Entry(
             run.id,
             run.title,
             views.stored_run(session, run, files[run.dataset_id]),
-            point_text(run.grid_point) * one_grid,
         )
         for run, _ in used
     ]

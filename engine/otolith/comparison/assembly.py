@@ -15,31 +15,33 @@ from otolith.formats.text import printable
 from otolith.limits import Limit
 from otolith.registry import model_named
 from otolith.schema import Note
-from otolith.setting_list import value_text
-from otolith.words import counted, listed
+from otolith.setting_list import point_text
+from otolith.words import capitalised, counted, listed
 
-LONGEST_LABEL = 48
+LONGEST_LABEL = 72
 
 
 class Entry(NamedTuple):
-    """A run to compare. `label` may name it more briefly than its title does."""
-
     id: str
     title: str
     run: StoredRun
-    label: str = ""
+
+
+def _distinct_parts(titles: Sequence[str]) -> list[str]:
+    """What is in brackets at the end of titles that are otherwise the same, as a grid's are."""
+    heads, _, tails = zip(*(title.partition(" (") for title in titles), strict=True)
+    in_brackets = len(set(heads)) == 1 < len(set(tails)) and all(tail.endswith(")") for tail in tails)
+    return [tail[:-1] for tail in tails] if in_brackets else list(titles)
 
 
 def _labels(entries: Sequence[Entry], settings: Sequence[Difference]) -> list[str]:
     """Numbered. Runs of one title are told apart by their model, or by the settings in which they differ, if few."""
-    titles, labels = [entry.title for entry in entries], []
-    for position, entry in enumerate(entries):
-        text = entry.label or entry.title
-        if not entry.label and titles.count(entry.title) > 1:
-            if len({each.run.model for each in entries}) > 1:
-                text = f"{model_named(entry.run.model).title}: {text}"
-            elif 0 < len(settings) <= 2:
-                text = ", ".join(f"{each.name} = {value_text(each.values[position])}" for each in settings)
+    titles, labels = _distinct_parts([entry.title for entry in entries]), []
+    for position, (entry, text) in enumerate(zip(entries, titles, strict=True)):
+        if titles.count(text) > 1 and len({each.run.model for each in entries}) > 1:
+            text = f"{capitalised(model_named(entry.run.model).title)}: {text}"
+        elif titles.count(text) > 1 and 0 < len(settings) <= 2:
+            text = point_text({each.name: each.values[position] for each in settings})
         if len(text) > LONGEST_LABEL:  # what tells runs apart is often at the end
             text = f"{text[: LONGEST_LABEL // 3]}…{text[-2 * LONGEST_LABEL // 3 :]}"
         labels.append(f"{position + 1}. {text}")

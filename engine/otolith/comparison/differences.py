@@ -1,8 +1,9 @@
 """The settings and the data in which runs differ."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import compress
 from typing import Any
 
 from otolith.comparison.result import Difference
@@ -12,7 +13,7 @@ from otolith.errors import InputError
 from otolith.loading import load
 from otolith.registry import model_named
 from otolith.report.archive import sha256
-from otolith.setting_list import settings_of
+from otolith.setting_list import Setting, family, rows_text, settings_of
 from otolith.words import capitalised, span
 
 _NOT_SETTINGS = ("title", "control_file")
@@ -22,27 +23,41 @@ def _differ(values: Sequence[Any]) -> bool:
     return len({json.dumps(value, sort_keys=True) for value in values}) > 1
 
 
+def _within_model(runs: Sequence[dict[str, Setting] | None]) -> Iterator[tuple[Setting, list[Any]]]:
+    """A run of another model is None. A setting that another has switched off is no difference of its own."""
+    for name, setting in {name: each for run in runs if run for name, each in run.items()}.items():
+        held = [run.get(name) if run else None for run in runs]
+        values = [each.value if each and not each.idle else None for each in held]
+        counts = [bool(run) and not (each and each.idle) for run, each in zip(runs, held, strict=True)]
+        if name not in _NOT_SETTINGS and _differ(list(compress(values, counts))):
+            yield setting, values
+
+
+def _merged(found: Iterable[tuple[Setting, list[Any]]], prefix: str) -> Iterator[Difference]:
+    """Rows of one family that differ alike, such as the M of every age, make one difference."""
+    alike: dict[tuple[str, ...], list[tuple[Setting, list[Any]]]] = {}
+    for setting, values in found:
+        path = setting.path
+        key = (*path[:-2], family(path[-2]), path[-1], json.dumps(values)) if setting.in_row else path
+        alike.setdefault(key, []).append((setting, values))
+    for group in alike.values():
+        setting, values = group[0]
+        if len(group) > 1:
+            rows = rows_text([each.path[-2] for each, _ in group])
+            path, titles = ((*parts[:-2], rows, parts[-1]) for parts in (setting.path, setting.titles))
+            setting = setting._replace(path=path, titles=titles)
+        yield Difference(name=setting.name, label=prefix + setting.label, values=values)
+
+
 def differing_settings(runs: Sequence[StoredRun]) -> list[Difference]:
-    """Within each model. A setting that some other setting has switched off is no difference of its own."""
     listed = [
         {each.name: each for each in settings_of(model_named(run.model).config_type.model_validate(run.config))}
         for run in runs
     ]
-    models, found = list(dict.fromkeys(run.model for run in runs)), []
+    models, found = list(dict.fromkeys(run.model for run in runs)), list[Difference]()
     for model in models:
         own = [settings if run.model == model else None for run, settings in zip(runs, listed, strict=True)]
-        labels = {name: each.label for settings in own if settings for name, each in settings.items()}
-        prefix = f"{capitalised(model_named(model).title)}: " * (len(models) > 1)
-        for name, label in labels.items():
-            held = [settings.get(name) if settings else None for settings in own]
-            values = [each.value if each and not each.idle else None for each in held]
-            compared = [
-                value
-                for value, each, settings in zip(values, held, own, strict=True)
-                if settings and not (each and each.idle)
-            ]
-            if name not in _NOT_SETTINGS and _differ(compared):
-                found.append(Difference(name=name, label=prefix + label, values=values))
+        found += _merged(_within_model(own), f"{capitalised(model_named(model).title)}: " * (len(models) > 1))
     return found
 
 
@@ -70,12 +85,10 @@ def differing_data(runs: Sequence[StoredRun]) -> list[Difference]:
     keys = [(run.model, run.config["control_file"], *each.items()) for run, each in zip(runs, digests, strict=True)]
     if len(set(keys)) == 1:
         return []
-    read = {
-        key: _data(run, each)
-        for key, (run, each) in dict(zip(keys, zip(runs, digests, strict=True), strict=True)).items()
-    }
-    labels = sorted(
-        dict.fromkeys(label for each in read.values() for label in each), key=lambda x: x.startswith("File ")
-    )
+    read: dict[Any, dict[str, str]] = {}
+    for key, run, each in zip(keys, runs, digests, strict=True):
+        read[key] = read.get(key) or _data(run, each)
+    labels = [*dict.fromkeys(label for each in read.values() for label in each)]
+    labels.sort(key=lambda label: label.startswith("File "))
     rows = {label: [read[key].get(label) for key in keys] for label in labels}
     return [Difference(name=label, label=label, values=values) for label, values in rows.items() if _differ(values)]

@@ -1,5 +1,6 @@
 """The runs' lines, laid over one another."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -36,14 +37,16 @@ def _figure(key: str, drawn: Sequence[Drawn], n_runs: int, caption: str = "") ->
             mark = plots.points([line.crossing], [line.threshold], label, style["colour"], 11, "diamond")
             traces.append(mark | group | {"showlegend": False})
     by_year, in_legend = first.x_title == "Year", n_runs <= MOST_IN_LEGEND
+    abreast = max(72 // (8 + max(len(each.label) for each in drawn)), 1)  # entries in a line of the legend
     layout = plots.layout(
         first.x_title,
         first.y_title,
         legend=in_legend,
-        height=330 + 10 * len(drawn) * in_legend,
+        height=320 + 19 * in_legend * math.ceil(len(drawn) / abreast),
         x=plots.whole_ticks(map(int, ends)) if by_year else {},
         y={"exponentformat": "none", "separatethousands": True} if first.key == "ssb" else {},
     )
+    layout["legend"]["tracegroupgap"] = 0
     return Figure(key, first.title + f": {first.part}" * bool(first.part), traces, layout, caption)
 
 

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from otolith.comparison.overlays import MOST_IN_LEGEND, overlays
+from otolith.comparison.overlays import overlays
 from otolith.comparison.result import ComparedRun, Comparison, Difference, Ensemble
 from otolith.documenting import StoredRun, settings_table
 from otolith.registry import model_named
 from otolith.report import plots
-from otolith.report.blocks import Block, Cell, Column, Facts, Headline, Report, Section, Table, Verdict
-from otolith.report.kobe import status_words
+from otolith.report.blocks import Block, Cell, Column, Facts, Headline, Report, Section, Table, Tone, Verdict
+from otolith.report.kobe import Quadrants, status_words
 from otolith.report.kobe_advice import matrix_blocks
 from otolith.report.kobe_plot import kobe_plot, status_tables
 from otolith.report.numbers import short
@@ -96,7 +96,7 @@ def _fit(runs: Sequence[ComparedRun]) -> list[Block]:
 
 def _advice(comparison: Comparison, number: int, ensemble: Ensemble) -> list[Block]:
     key, title = (f"_{number + 1}", f", {ensemble.stock}") if ensemble.stock else ("", "")
-    caption = "Each run counts by its weight. Diamonds are the runs' own estimates."
+    caption = "Each run counts by its weight. Numbered diamonds are the runs' own estimates."
     figure = kobe_plot(ensemble.kobe, key=f"kobe{key}", title=f"Kobe plot of the ensemble{title}", caption=caption)
     rows: list[list[Cell]] = []
     for position, run in enumerate(comparison.runs):
@@ -105,7 +105,8 @@ def _advice(comparison: Comparison, number: int, ensemble: Ensemble) -> list[Blo
             ssb, f = float(own.ssb_ratio[-1]), float(own.f_ratio[-1])
             mark = plots.points([ssb], [f], run.label, colour, 12, "diamond")
             mark["marker"]["line"] = {"color": "white", "width": 1.5}
-            figure.data.append(mark | {"showlegend": len(comparison.runs) <= MOST_IN_LEGEND // 3})
+            words = {"mode": "markers+text", "text": [f"<b>{position + 1}</b>"], "textposition": "middle right"}
+            figure.data.append(mark | words | {"showlegend": False})
             for axis, value in (("xaxis", ssb), ("yaxis", f)):
                 figure.layout[axis]["range"][1] = max(figure.layout[axis]["range"][1], 1.08 * value)
             rows.append([run.label, run.weight, ssb, f, own.shares.green if own.shares else None])
@@ -130,25 +131,29 @@ def _verdict(comparison: Comparison) -> Verdict:
     differ += ["their data"] * bool(comparison.data) + ["their model"] * (len({run.model for run in runs}) > 1)
     what = f"differ in {listed(differ)}" if differ else "have the same settings and data"
     summary = f"{counted(len(runs), 'run')} {what}" if len(runs) > 1 else "There is only one run to show"
-    states = [
-        f"{each.stock or 'the stock'} is {status_words(each.kobe.ssb_ratio[-1], each.kobe.f_ratio[-1])}"
-        for each in comparison.ensemble
-    ]
-    if not states:
+    if not comparison.ensemble:
         return Verdict("caution" if findings else "neutral", summary, "", findings)
-    year, green = comparison.ensemble[0].kobe.years[-1], all(status_words(1.0, 1.0) in each for each in states)
-    headline = f"On the ensemble's mean, in {year} {'; '.join(states)}"
-    return Verdict("good" if green and not findings else "caution", headline, f"{summary}.", findings)
+    green = {each.stock or "the stock": _shares(each).green for each in comparison.ensemble}
+    chances = listed(f"{name} has a {share:.0%} chance" for name, share in green.items())
+    headline = f"Over the ensemble, {chances} of being in the green quadrant in {comparison.ensemble[0].kobe.years[-1]}"
+    tone: Tone = "good" if min(green.values()) > 0.5 and not findings else "caution"
+    return Verdict(
+        tone, headline, f"Green is {status_words(1.0, 1.0)}. The {summary}." if len(runs) > 1 else "", findings
+    )
+
+
+def _shares(ensemble: Ensemble) -> Quadrants:
+    assert ensemble.kobe.shares is not None
+    return ensemble.kobe.shares
 
 
 def _headlines(ensemble: Ensemble) -> list[Headline]:
     kobe, whose = ensemble.kobe, f" {ensemble.kobe.years[-1]}" + f", {ensemble.stock}" * bool(ensemble.stock)
-    assert kobe.shares is not None
     return [
         Headline(f"SSB/SSB{kobe.benchmark}{whose}", short(kobe.ssb_ratio[-1]), "weighted mean"),
         Headline(f"F/F{kobe.benchmark}{whose}", short(kobe.f_ratio[-1]), "weighted mean"),
-        Headline(f"P(green){whose}", f"{kobe.shares.green:.0%}"),
-        Headline(f"P(red){whose}", f"{kobe.shares.red:.0%}"),
+        Headline(f"P(green){whose}", f"{_shares(ensemble).green:.0%}"),
+        Headline(f"P(red){whose}", f"{_shares(ensemble).red:.0%}"),
     ]
 
 

@@ -8,6 +8,7 @@ import jinja2
 
 from otolith.report.blocks import Report, Table
 from otolith.report.numbers import cell_text
+from otolith.words import capitalised
 
 TEMPLATES = Path(__file__).with_name("templates")
 STATIC = Path(__file__).with_name("static")
@@ -31,7 +32,7 @@ def environment(*template_folders: Path) -> jinja2.Environment:
     templates = jinja2.Environment(
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    templates.filters |= {"cell_text": cell_text, "text_columns": text_columns}
+    templates.filters |= {"cell_text": cell_text, "text_columns": text_columns, "capitalised": capitalised}
     return templates
 
 
