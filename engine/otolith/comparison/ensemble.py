@@ -41,6 +41,10 @@ def _as_draws(kobe: KobeStatus) -> KobeStatus:
     return kobe if kobe.shares else kobe_status(kobe.years, track, (track[0][-1:], track[1][-1:]))
 
 
+def _has_spread(kobe: KobeStatus) -> bool:
+    return kobe.n_draws > 1 and bool(np.ptp(kobe.ssb_ratio_draws) > 1e-9)
+
+
 def _cloud(each: Sequence[KobeStatus], weights: Floats) -> Floats:
     """[ratio, draw], evenly thinned so that each run has its share of the points. It is only drawn, never counted."""
     sizes = np.array([len(kobe.ssb_ratio_draws) for kobe in each])
@@ -111,9 +115,9 @@ def _matrix(members: Sequence[Member], notes: list[str]) -> KobeMatrix | None:
 
 def combined(members: Sequence[Member], notes: list[str]) -> Ensemble:
     """Adds to `notes` what the reader must know of it."""
-    if bare := [member.label for member in members if not member.status.kobe.shares]:
+    if bare := [member.label for member in members if not _has_spread(member.status.kobe)]:
         notes.append(
-            f"These have no draws, so each puts all its weight on its estimate, and the ensemble lacks the uncertainty "
-            f"within them: {listed(bare)}."
+            "These have no bootstrap or posterior sample, so each puts all its weight on its estimate of the present "
+            f"stock, and the ensemble lacks the uncertainty within them: {listed(bare)}."
         )
     return Ensemble(stock=members[0].status.stock, kobe=_kobe(members), matrix=_matrix(members, notes))

@@ -136,7 +136,7 @@ def _verdict(comparison: Comparison) -> Verdict:
     green = {each.stock or "the stock": _shares(each).green for each in comparison.ensemble}
     chances = listed(f"{name} has a {share:.0%} chance" for name, share in green.items())
     headline = f"Over the ensemble, {chances} of being in the green quadrant in {comparison.ensemble[0].kobe.years[-1]}"
-    tone: Tone = "good" if min(green.values()) > 0.5 and not findings else "caution"
+    tone: Tone = "caution" if findings or min(green.values()) < 0.5 else "neutral"
     return Verdict(
         tone, headline, f"Green is {status_words(1.0, 1.0)}. The {summary}." if len(runs) > 1 else "", findings
     )

@@ -1,0 +1,191 @@
+"""Grids, comparisons and ensembles, in the engine."""
+
+import functools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from otolith.comparison.assembly import Entry, compare
+from otolith.comparison.result import Comparison
+from otolith.comparison.views import full_report, report
+from otolith.documenting import StoredRun
+from otolith.errors import InputError
+from otolith.execution import execute, stored_files
+from otolith.grids import grid
+from otolith.loading import load
+from otolith.report.page import standalone_html
+from otolith.sources import Source, following
+from support import gym
+from support.aspm import small_stock
+from support.vpa import QUICK, albacore
+
+M = "parameters.natural_mortality.start"
+
+
+def entry(assessment, outcome=None):
+    result = (outcome or execute(assessment)).result
+    return Entry("id", result.title, StoredRun(assessment.model.name, assessment.config, assessment.files, result, "1"))
+
+
+def vpa(files=None, **config):
+    return entry(load(files or albacore(), "vpa", QUICK | config))
+
+
+def aspm(**config):
+    return entry(load(small_stock(), "aspm", config))
+
+
+@functools.cache
+def projection(m, replicates, lines="TAC 20000\nTAC 40000\nFmsy", benchmark="msy"):
+    config = {"bootstrap": {"replicates": replicates}, "parameters": {"natural_mortality": {"start": m}}}
+    fitted = load(albacore(), "vpa", QUICK | config)
+    source = following("vpa", "projection", stored_files(execute(fitted)), fitted.config, {})
+    settings = {"scenarios": {"lines": lines}, "last_year": 2005, "status": {"benchmark": benchmark}}
+    return entry(source.load(overrides=settings))
+
+
+def said(comparison):
+    return " | ".join(note.text for note in comparison.notes)
+
+
+def figures(comparison):
+    blocks = (block for section in report(comparison).sections for block in section.blocks)
+    return [block for block in blocks if block.kind == "figure"]
+
+
+def test_a_grid_has_every_combination_with_all_else_unchanged():
+    runs = grid(Source(albacore()), None, {"seed": 7}, {M: [0.2, 0.25, 0.3], "indices.2.used": [True, False]})
+    configs = [each.assessment.problem.config for each in runs]
+    found = [(each.parameters["natural_mortality.8"].start, each.indices["2"].used, each.seed) for each in configs]
+    assert found == [(m, used, 7) for m in (0.2, 0.25, 0.3) for used in (True, False)]
+    assert configs[1].title == "NORTHERN ALBACORE 1975-99 (natural_mortality = 0.2, indices.2.used = no)"
+    assert runs[1].point == {M: 0.2, "indices.2.used": False}
+
+
+@pytest.mark.parametrize(
+    ("axes", "cause"),
+    [
+        ({}, "at least one setting"),
+        ({"seed": []}, "one or more different values"),
+        ({"seed": [1, 1]}, "one or more different values"),
+        ({"sede": [1, 2]}, "no such setting"),
+        ({"control_file": ["a", "b"]}, "cannot vary this"),
+        ({"bootstrap.replicates": [0, -1]}, "with bootstrap.replicates = -1: expected greater than or equal to 0"),
+        ({"bootstrap.kind": ["residual", "parametric"]}, "no effect while replicates is 0"),
+        ({"seed": list(range(11)), "search.starts": list(range(1, 11))}, "limit of 100 runs"),
+    ],
+)
+def test_a_grid_that_cannot_be_run_or_would_show_nothing_is_refused(axes, cause):
+    with pytest.raises(InputError, match=cause):
+        grid(Source(albacore()), None, {}, axes)
+
+
+def test_aic_is_compared_only_where_the_data_are_the_same():
+    low_m, dropped = {"natural_mortality": {"start": 0.2}}, {"2": {"used": False}}
+    entries = [vpa(), vpa(parameters=low_m), vpa(indices=dropped), vpa(albacore(dat=("1066318", "1166318")))]
+    found = compare(entries)
+    assert [run.data_group for run in found.runs] == ["A", "A", None, None]
+    gap = entries[0].run.result.aic - entries[1].run.result.aic
+    assert [run.delta_aic for run in found.runs] == [pytest.approx(gap), 0.0, None, None]
+    assert "differ in their catch and indices" in said(found)
+    likelihoods = next(table for table in report(found).tables if table.key == "likelihoods")
+    assert next(row for row in likelihoods.rows if row[0] == "AIC")[3:] == [None, None]
+    assert {each.name: each.values for each in found.settings} == {
+        "indices.2.used": [True, True, False, True],
+        "parameters.natural_mortality.1–8.start": [0.3, 0.2, 0.3, 0.3],
+    }
+    table, file = found.data
+    totals = [float(text.rpartition(" ")[2].replace(",", "")) for text in table.values]
+    assert (totals[3] - totals[0], file.name, len(set(file.values))) == (100_000, "File albacore.dat", 2)
+
+
+def test_a_fit_that_did_not_converge_is_named_and_has_no_aic():
+    found = compare([vpa(), vpa(seed=2), vpa(search={"starts": 1, "max_iterations": 1})])
+    assert [run.data_group for run in found.runs] == ["A", "A", None]
+    assert "must not be used" in report(found).verdict.findings[0]
+
+
+def test_the_aic_of_an_aspm_counts_catchability_and_sigma_and_needs_the_same_weights():
+    entries = [aspm(steepness=0.7), aspm(steepness=0.9), aspm(catch_at_age={"weight": 7})]
+    found, fit = compare(entries), entries[0].run.result
+    sigmas = sum(each["sigma"] == "mle" for each in entries[0].run.config["indices"].values())
+    sigmas += sum(fleet.catch_at_age.sigma is not None for fleet in fit.fleets if fleet.catch_at_age)
+    assert found.runs[0].likelihood.aic == pytest.approx(
+        2 * (fit.objective + fit.n_parameters + len(fit.indices) + sigmas)
+    )
+    assert [run.data_group for run in found.runs] == ["A", "A", None]
+
+
+def test_series_in_different_units_share_a_figure_only_once_scaled():
+    found = compare([vpa(), aspm(), entry(gym.loaded())])
+    scaled = next(figure for figure in figures(found) if figure.title == "Spawning biomass, scaled")
+    years = sorted(set.intersection(*(set(trace["x"]) for trace in scaled.data)))
+    assert [np.interp(years, trace["x"], trace["y"]).mean() for trace in scaled.data] == pytest.approx([1, 1])
+    assert not any(len(figure.data) > 1 for figure in figures(found) if figure.title == "Spawning biomass")
+    assert all(run.data_group is None for run in found.runs)
+    assert Comparison.model_validate_json(found.model_dump_json()).runs[0].label == found.runs[0].label
+
+
+def test_gym_runs_show_their_rule_curves_with_each_runs_level():
+    entries = [
+        entry(gym.loaded(gym.template("krill"), test={"trials": 250}, b0_survey={"cv": cv})) for cv in (0.1, 0.5)
+    ]
+    depletion = next(figure for figure in figures(compare(entries)) if figure.title == "Depletion rule")
+    marked = [trace["x"][0] for trace in depletion.data if trace["mode"] == "markers"]
+    assert marked == [each.run.result.projection.rule_levels[0].level for each in entries]
+    assert marked[1] < marked[0]
+
+
+def test_an_ensemble_is_the_mixture_of_its_runs_whatever_their_numbers_of_draws():
+    entries = [projection(0.2, 20), projection(0.3, 60, "Low: TAC 20000\nTAC 30000\nFmsy")]
+    found, (low, high) = compare(entries, [3, 1]), (each.run.result.stocks[0] for each in entries)
+    kobe, matrix = found.ensemble[0].kobe, found.ensemble[0].matrix
+    assert [run.weight for run in found.runs] == [0.75, 0.25]
+    green = [np.mean((each.kobe.ssb_ratio_draws >= 1) & (each.kobe.f_ratio_draws <= 1)) for each in (low, high)]
+    assert green[0] < green[1]
+    assert kobe.shares.green == pytest.approx(0.75 * green[0] + 0.25 * green[1])
+    assert kobe.ssb_ratio == pytest.approx(0.75 * low.kobe.ssb_ratio + 0.25 * high.kobe.ssb_ratio)
+    assert np.isin(kobe.ssb_ratio_draws, low.kobe.ssb_ratio_draws).mean() == pytest.approx(0.75, abs=0.02)
+    assert matrix.scenarios == ["TAC 20,000", "Fmsy"]
+    for name in ("green", "no_overfishing", "not_overfished"):
+        mixed = 0.75 * getattr(low.matrix, name) + 0.25 * getattr(high.matrix, name)
+        assert getattr(matrix, name) == pytest.approx(mixed[[0, 2]])
+    assert "not the same in every run: TAC 40,000 and TAC 30,000" in said(found)
+    page = standalone_html(full_report(found, [each.run for each in entries])).decode()
+    assert (
+        page.index("Figure 1. Kobe plot of the ensemble")
+        < page.index('id="differences"')
+        < page.index('id="provenance"')
+    )
+
+
+def test_runs_without_draws_count_as_their_estimates():
+    entries = [projection(0.2, 0), projection(0.4, 0)]
+    found = compare(entries, [1, 4])
+    assert (found.ensemble[0].kobe.shares.red, found.ensemble[0].kobe.shares.green) == pytest.approx((0.2, 0.8))
+    assert "have no bootstrap or posterior sample" in said(found)
+
+
+def test_runs_that_cannot_be_mixed_are_compared_without_an_ensemble():
+    entries = [projection(0.2, 0), projection(0.2, 0, benchmark="f0.1"), vpa()]
+    assert (compare(entries).ensemble, "different benchmarks (F0.1 and Fmsy)" in said(compare(entries))) == ([], True)
+    found = compare(entries, [1, 0, 1])
+    assert ([run.weight for run in found.runs], "no Kobe plot: 3." in said(found)) == ([1, 0, 0], True)
+
+
+def test_a_run_whose_numbers_must_not_be_used_is_left_out_of_the_ensemble():
+    found = compare([aspm(), aspm(search={"starts": 1, "max_iterations": 1})])
+    assert ([run.weight for run in found.runs], "must not be used: 2." in said(found)) == ([1, 0], True)
+
+
+@pytest.mark.parametrize("weights", [[1], [1, -1], [0, 0], [1, np.nan], [1, np.inf]])
+def test_weights_that_make_no_mixture_are_refused(weights):
+    with pytest.raises(InputError, match="weight"):
+        compare([projection(0.2, 0), projection(0.4, 0)], weights)
+
+
+def test_a_result_still_opens_if_its_files_no_longer_load():
+    good = vpa()
+    stale = good._replace(run=replace(good.run, inputs=albacore(dat=("1066318", "oops"))))
+    assert "File albacore.dat" in [each.name for each in compare([good, stale]).data]
