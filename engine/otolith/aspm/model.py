@@ -20,4 +20,10 @@ ASPM = Model(
     run_batch=run.run_batch,
     combine=run.combine,
     report=report,
+    method=(
+        "The age-structured production model projects the stock forward from its first year, with Beverton-Holt "
+        "recruitment and each fleet's catch taken by its selectivity. The unfished spawning biomass, with any "
+        "recruitment deviations and selectivities, is estimated by penalised maximum likelihood from the indices and "
+        "any catch at age. MSY is the largest equilibrium yield for the chosen years' mix of fleets."
+    ),
 )

@@ -1,4 +1,4 @@
-"""An ASPM run as batches: the fit and the steepness grid, then the chains."""
+"""An ASPM run as batches: the fit, the steepness grid and the peels, then the other diagnostics and the chains."""
 
 from collections.abc import Sequence
 from typing import TypeAlias
@@ -8,6 +8,7 @@ import numpy as np
 from otolith.aspm import posterior
 from otolith.aspm.config import AspmConfig
 from otolith.aspm.data import AspmData
+from otolith.aspm.diagnosable import DiagnosableAspm, outline
 from otolith.aspm.fit import describe_fit
 from otolith.aspm.grid import grid_fit, run_grid_point
 from otolith.aspm.remarks import remarks_on_result, remarks_on_setup
@@ -17,6 +18,7 @@ from otolith.aspm.search import search
 from otolith.aspm.setup import Setup, set_up
 from otolith.aspm.wording import QUANTITIES
 from otolith.contract import Batch, Outcome, Problem
+from otolith.diagnostics import run as diagnostics
 from otolith.errors import InputError
 from otolith.estimation.search import Estimate
 from otolith.limits import Limit
@@ -43,6 +45,7 @@ def check(data: AspmData, config: AspmConfig) -> list[Note]:
     setup = set_up(data, config)
     if config.posterior.sample:
         _check_sampling(setup)
+    diagnostics.check(DiagnosableAspm(setup))
     return remarks_on_setup(setup)
 
 
@@ -50,13 +53,17 @@ def plan(problem: AspmProblem) -> list[list[Batch]]:
     config = problem.config
     grid = [Batch("grid", "Steepness grid", number) for number in range(len(config.steepness_grid))]
     chains = [Batch("chain", "Sampling the posterior", number) for number in range(config.posterior.chains)]
-    return [[Batch("base", "Fitting"), *grid], *([chains] if config.posterior.sample else [])]
+    peels, checks = diagnostics.plan(DiagnosableAspm(set_up(problem.data, config)))
+    stages = ([Batch("base", "Fitting"), *grid, *peels], chains * config.posterior.sample + checks)
+    return [stage for stage in stages if stage]
 
 
 def run_batch(problem: AspmProblem, batch: Batch, earlier: Sequence[Arrays]) -> Arrays:
     if batch.kind == "grid":
         return run_grid_point(problem.data, problem.config, batch.first)
     setup = set_up(problem.data, problem.config)
+    if batch.kind in diagnostics.KINDS:
+        return diagnostics.run_batch(DiagnosableAspm(setup), batch, earlier)
     if batch.kind == "base":
         return search(setup).to_arrays()
     base = Estimate.from_arrays(earlier[0])
@@ -76,8 +83,9 @@ def _kobe(fit: Fit, draws: Arrays) -> KobeStatus | None:
 
 def combine(problem: AspmProblem, outputs: Sequence[Arrays]) -> Outcome[AspmResult]:
     config, setup = problem.config, set_up(problem.data, problem.config)
-    fit, n_fits = describe_fit(setup, Estimate.from_arrays(outputs[0])), 1 + len(config.steepness_grid)
-    chains = outputs[n_fits:] if fit.convergence.status == "converged" else []
+    base, done = Estimate.from_arrays(outputs[0]), diagnostics.by_kind(plan(problem), outputs)
+    fit = describe_fit(setup, base)
+    chains = done["chain"] if fit.convergence.status == "converged" else []
     draws, scenarios = posterior.all_draws(chains) if chains else {}, scenarios_of(setup)
     result = AspmResult(
         **dict(fit),
@@ -85,8 +93,9 @@ def combine(problem: AspmProblem, outputs: Sequence[Arrays]) -> Outcome[AspmResu
         notes=[],
         kobe=_kobe(fit, draws),
         limits=(config.benchmarks.ssb_limit, config.benchmarks.f_limit),
-        steepness_grid=[grid_fit(output) for output in outputs[1:n_fits]],
+        steepness_grid=[grid_fit(output) for output in done["grid"]],
         posterior=posterior.summarise(setup, chains, draws, fit.estimates["ssb0_t"].value or 0.0) if chains else None,
         projection=posterior.project(setup, scenarios, draws) if chains and scenarios else None,
+        diagnostics=diagnostics.combine(DiagnosableAspm(setup), base, outline(fit), done),
     )
     return Outcome(result.model_copy(update={"notes": [*problem.notes, *remarks_on_result(setup, result)]}), draws)

@@ -92,13 +92,15 @@ class JitterMinimum(Record):
 class Jitter(Evidence):
     """`minima` are the distinct ones, lowest first. `left_out` counts the other starts by reason.
 
-    `objectives` and `last_ssb` [start][zone] say where each start ended, and are null for one that is left out.
+    `lowest` has the parameters at the first. `objectives` and `last_ssb` [start][zone] say where each start ended,
+    and are null for one that is left out.
     """
 
     starts: int = 0
     used: int = 0
     left_out: dict[str, int] = {}
     minima: list[JitterMinimum] = []
+    lowest: dict[str, float] = {}
     objectives: Array | None = None
     last_ssb: Array | None = None
 

@@ -21,4 +21,10 @@ VPA = Model(
     combine=run.combine,
     report=report,
     row_labels=row_labels,
+    method=(
+        "The virtual population analysis takes the catch at age as exact, and works back from the last year to the "
+        "numbers and the fishing mortality of every cohort. Its parameters, chiefly the last year's fishing mortality "
+        "or survivors, are estimated by maximum likelihood from the indices and any tags, with any priors and "
+        "penalties, by a search from several starting values."
+    ),
 )

@@ -1,4 +1,4 @@
-"""A VPA run as batches: the base fit and the peels, then the bootstrap replicates."""
+"""A VPA run as batches: the base fit and the peels, then the other diagnostics and the bootstrap replicates."""
 
 import functools
 import math
@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 from otolith.contract import Batch, Outcome, Problem
+from otolith.diagnostics import run as diagnostics
 from otolith.estimation.search import Estimate
 from otolith.numerics.arrays import Arrays
 from otolith.schema import Note
@@ -13,12 +14,12 @@ from otolith.vpa.bootstrap import combine_replicates, run_replicates
 from otolith.vpa.checks import checked_setup
 from otolith.vpa.config import VpaConfig
 from otolith.vpa.data import VpaData
+from otolith.vpa.diagnosable import DiagnosableVpa
 from otolith.vpa.differences import differences_in_result, differences_in_setup
 from otolith.vpa.fit import describe_fit, search
-from otolith.vpa.peels import combine_peels, run_peel
 from otolith.vpa.remarks import remarks_on_result, remarks_on_setup
 from otolith.vpa.resampling import stine_factors
-from otolith.vpa.result import Diagnostics, VpaResult
+from otolith.vpa.result import VpaResult
 from otolith.vpa.setup import Setup, set_up
 
 VpaProblem: TypeAlias = Problem[VpaData, VpaConfig]
@@ -31,17 +32,21 @@ def check(data: VpaData, config: VpaConfig) -> list[Note]:
     setup = checked_setup(data, config)
     if config.bootstrap.replicates:
         stine_factors(setup)
-    return remarks_on_setup(setup) + differences_in_setup(setup)
+    diagnostics.check(DiagnosableVpa(setup))
+    notes = remarks_on_setup(setup) + differences_in_setup(setup)
+    if config.retrospective.peels not in (0, config.peels):
+        text = f"The diagnostics' number of peels, {config.peels}, is used in place of {config.retrospective.peels}."
+        notes.append(Note(kind="information", text=text))
+    return notes
 
 
 def plan(problem: VpaProblem) -> list[list[Batch]]:
-    peels, total = problem.config.retrospective.peels, problem.config.bootstrap.replicates
-    fits = [Batch("base", "Fitting"), *(Batch("peel", "Retrospective peels", peel) for peel in range(1, peels + 1))]
+    (peels, checks), total = diagnostics.plan(DiagnosableVpa(_setup(problem))), problem.config.bootstrap.replicates
     size = min(max(math.ceil(total / BATCHES_WANTED), SMALLEST_BATCH), LARGEST_BATCH)
     replicates = [
         Batch("bootstrap", "Bootstrap", first + 1, min(size, total - first)) for first in range(0, total, size)
     ]
-    return [fits, replicates] if replicates else [fits]
+    return [stage for stage in ([Batch("base", "Fitting"), *peels], checks + replicates) if stage]
 
 
 @functools.lru_cache(maxsize=1)
@@ -50,9 +55,9 @@ def _setup(problem: VpaProblem) -> Setup:
 
 
 def run_batch(problem: VpaProblem, batch: Batch, earlier: Sequence[Arrays]) -> Arrays:
-    if batch.kind == "peel":
-        return run_peel(problem.data, problem.config, batch.first)
     setup = _setup(problem)
+    if batch.kind in diagnostics.KINDS:
+        return diagnostics.run_batch(DiagnosableVpa(setup), batch, earlier)
     if batch.kind == "base":
         return search(setup).to_arrays()
     return run_replicates(setup, Estimate.from_arrays(earlier[0]), range(batch.first, batch.first + batch.count))
@@ -60,19 +65,19 @@ def run_batch(problem: VpaProblem, batch: Batch, earlier: Sequence[Arrays]) -> A
 
 def combine(problem: VpaProblem, outputs: Sequence[Arrays]) -> Outcome[VpaResult]:
     setup, base = _setup(problem), Estimate.from_arrays(outputs[0])
-    fit, n_fits = describe_fit(setup, base), 1 + problem.config.retrospective.peels
-    retrospective = combine_peels(fit, outputs[1:n_fits]) if n_fits > 1 else None
-    bootstrap, records = combine_replicates(setup, base, outputs[n_fits:]) if outputs[n_fits:] else (None, {})
+    fit, done = describe_fit(setup, base), diagnostics.by_kind(plan(problem), outputs)
+    checks = diagnostics.combine(DiagnosableVpa(setup), base, fit, done)
+    bootstrap, records = combine_replicates(setup, base, done["bootstrap"]) if done["bootstrap"] else (None, {})
     notes = [
         *problem.notes,
-        *remarks_on_result(fit, retrospective, bootstrap),
-        *differences_in_result(problem.config, fit, retrospective),
+        *remarks_on_result(fit, checks.retrospective, bootstrap),
+        *differences_in_result(problem.config, fit, checks.retrospective),
     ]
     result = VpaResult(
         **dict(fit),
         title=problem.config.title,
         notes=notes,
-        diagnostics=Diagnostics(retrospective=retrospective),
+        diagnostics=checks,
         bootstrap=bootstrap,
     )
     return Outcome(result, records)

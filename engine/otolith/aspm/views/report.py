@@ -1,9 +1,13 @@
 """The whole report of an ASPM: the verdict first, then the advice, then the evidence."""
 
+from otolith.aspm.diagnosable import ZONES, outline
 from otolith.aspm.result import AspmResult
 from otolith.aspm.views import fits, history, likelihood, risk, status
+from otolith.aspm.wording import F_WORDS
+from otolith.diagnostics.views import report as diagnostics
+from otolith.diagnostics.views.parts import Baseline
 from otolith.report.blocks import Headline, Report, Tone, Verdict
-from otolith.words import counted
+from otolith.words import capitalised, counted
 
 
 def _verdict(result: AspmResult) -> Verdict:
@@ -25,11 +29,21 @@ def _verdict(result: AspmResult) -> Verdict:
     return Verdict("caution" if convergence.findings else "good", convergence.headline, detail, convergence.findings)
 
 
+def _baseline(result: AspmResult) -> Baseline:
+    titles = {
+        "ssb": ("Spawning biomass", "SSB (t)"),
+        "recruitment": ("Recruitment", f"Fish at age {result.ages[0]}"),
+        "f": ("Fishing mortality", capitalised(F_WORDS[result.catch_equation])),
+    }
+    return Baseline(outline(result), ZONES, titles)
+
+
 def report(result: AspmResult) -> Report:
     headlines, sections = status.headlines(result), [status.section(result)]
     if result.kobe and result.kobe.shares:
         draws = counted(result.kobe.n_draws, "posterior draw")
         headlines.append(Headline(f"P(green) in {result.years[-1]}", f"{result.kobe.shares.green:.0%}", f"of {draws}"))
+    headlines += diagnostics.headlines(result.diagnostics)
     if result.posterior and result.projection:
         sections += risk.projection_sections(result, result.posterior, result.projection)
     sections += [history.section(result), status.benchmark_section(result), fits.index_section(result)]
@@ -37,9 +51,12 @@ def report(result: AspmResult) -> Report:
         fits.selectivity_section(result),
         *fits.catch_at_age_sections(result),
         history.recruitment_section(result),
+        *diagnostics.sections(_baseline(result), result.diagnostics),
     ]
     if result.steepness_grid:
         sections.append(likelihood.grid_section(result))
     if result.posterior:
         sections.append(risk.posterior_section(result, result.posterior))
-    return Report(result.title, _verdict(result), headlines, [*sections, likelihood.section(result)], result.notes)
+    sections.append(likelihood.section(result))
+    scorecard = diagnostics.scorecard(result.diagnostics)
+    return Report(result.title, _verdict(result), headlines, sections, result.notes, scorecard)

@@ -1,5 +1,7 @@
 """The whole report of a VPA: the verdict first, then the evidence."""
 
+from otolith.diagnostics.views import report as diagnostics
+from otolith.diagnostics.views.parts import Baseline
 from otolith.report.blocks import Headline, Report, Tone, Verdict
 from otolith.vpa.result import VpaResult
 from otolith.vpa.views import (
@@ -7,9 +9,9 @@ from otolith.vpa.views import (
     bootstrap_views,
     estimates,
     index_views,
-    retrospective_views,
     tag_views,
     trajectories,
+    wording,
 )
 from otolith.words import counted
 
@@ -25,15 +27,13 @@ def _verdict(result: VpaResult) -> Verdict:
 
 
 def report(result: VpaResult) -> Report:
-    retrospective = result.diagnostics.retrospective
-    headlines = trajectories.headlines(result)
+    headlines = trajectories.headlines(result) + diagnostics.headlines(result.diagnostics)
     sections = [trajectories.section(result), *index_views.sections(result), *tag_views.sections(result)]
-    if retrospective:
-        headlines.append(retrospective_views.headline(retrospective))
-        sections.append(retrospective_views.section(result, retrospective))
+    sections += diagnostics.sections(Baseline(result, result.zones, wording.series_titles(result)), result.diagnostics)
     if result.bootstrap:
         sections.append(bootstrap_views.section(result, result.bootstrap))
     sizes = f"{counted(result.n_parameters, 'parameter')}, {counted(result.n_data, 'data point')}"
     headlines.append(Headline("Objective", f"{result.objective:,.3f}", f"AIC {result.aic:,.2f}", sizes))
     sections += [at_age.section(result), estimates.parameter_section(result), estimates.likelihood_section(result)]
-    return Report(result.title, _verdict(result), headlines, sections, result.notes)
+    scorecard = diagnostics.scorecard(result.diagnostics)
+    return Report(result.title, _verdict(result), headlines, sections, result.notes, scorecard)

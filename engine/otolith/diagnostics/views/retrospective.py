@@ -1,60 +1,51 @@
 """The peels as fans, and Mohn's rho."""
 
+from typing import Any
+
 import numpy as np
 
+from otolith.diagnostics.refits import SERIES, series_of
+from otolith.diagnostics.result import Retrospective
+from otolith.diagnostics.views.parts import Baseline, state_of
 from otolith.report import plots
 from otolith.report.blocks import Cell, Column, Figure, Headline, Section, Table
 from otolith.report.numbers import cell_text
-from otolith.vpa.result import Fit, Retrospective
-from otolith.vpa.views import wording
-from otolith.words import listed, spans
-
-SERIES = ("ssb", "recruitment", "f")
+from otolith.words import spans
 
 
-def headline(retrospective: Retrospective) -> Headline:
+def headline(retrospective: Retrospective[Any]) -> Headline:
     rho = " / ".join(cell_text(value, "+.2f") for value in retrospective.mohns_rho.ssb.tolist())
     return Headline(
         "Mohn's rho of SSB", rho, f"from {len(retrospective.years_compared)} of {len(retrospective.peels)} peels"
     )
 
 
-def _fan(full: Fit, retrospective: Retrospective, zone: int, name: str) -> Figure:
-    title, axis = wording.series_titles(full)[name]
-    traces = []
+def _fan(base: Baseline, retrospective: Retrospective[Any], zone: int, name: str) -> Figure:
+    traces = [base.own_line(name, zone, str(base.fit.years[-1]))]
     for number, peel in enumerate(retrospective.peels):
         if peel.fit:
             series, colour = getattr(peel.fit, name)[zone], plots.PALETTE[number % 6]
             label, dash = (f"{peel.last_year} (left out)", "dot") if peel.left_out else (str(peel.last_year), "solid")
             tip = {"mode": "lines+markers", "marker": {"size": [0] * (len(series) - 1) + [8], "opacity": 1}}
             traces.append(plots.line(peel.fit.years, series, label, colour, dash, 1.5, **tip))
-    traces.insert(0, plots.line(full.years, getattr(full, name)[zone], str(full.years[-1]), plots.INK))
     caption = f"Mohn's rho: {cell_text(float(getattr(retrospective.mohns_rho, name)[zone]), '+.3f')}"
-    layout = plots.layout("Year", axis, height=340, x=plots.whole_ticks(full.years), y=wording.series_axis(name))
-    return Figure(
-        f"retrospective-{name}-{zone + 1}", title + wording.in_zone(full, zone), traces, layout, caption, "third"
-    )
+    title = base.titles[name][0] + base.in_zone(zone)
+    return Figure(f"retrospective-{name}-{zone + 1}", title, traces, base.by_year(name), caption, "third")
 
 
-def _peel_table(full: Fit, retrospective: Retrospective) -> Table:
+def _peel_table(base: Baseline, retrospective: Retrospective[Any]) -> Table:
     rows: list[list[Cell]] = []
-    for zone in range(len(full.zones)):
+    for zone in range(len(base.zones)):
         for peel in retrospective.peels:
             revisions = [float(getattr(peel.revision, name)[zone]) if peel.revision else None for name in SERIES]
-            verdict = f"Left out: it {peel.left_out}" if peel.left_out or not peel.fit else _state(peel.fit)
+            objective = peel.fit.objective if peel.fit else None
             rows.append(
-                [
-                    *wording.zone_cell(full, zone),
-                    peel.last_year,
-                    peel.fit.objective if peel.fit else None,
-                    *revisions,
-                    verdict,
-                ]
+                [*base.zone_cell(zone), peel.last_year, objective, *revisions, state_of(peel.fit, peel.left_out)]
             )
         rho = [float(getattr(retrospective.mohns_rho, name)[zone]) for name in SERIES]
-        rows.append([*wording.zone_cell(full, zone), None, None, *rho, "Mohn's rho: the mean"])
+        rows.append([*base.zone_cell(zone), None, None, *rho, "Mohn's rho: the mean"])
     columns = [
-        *wording.zone_column(full),
+        *base.zone_column(),
         Column("last_year", "Last year"),
         Column("objective", "Objective", ".3f"),
         Column("ssb", "SSB", "+.3f"),
@@ -65,31 +56,22 @@ def _peel_table(full: Fit, retrospective: Retrospective) -> Table:
     return Table("retrospective", "Revisions", columns, rows, "(peel − full)/full in each peel's last year.")
 
 
-def _state(fit: Fit) -> str:
-    convergence = fit.convergence
-    parts = [convergence.headline.partition(",")[0]]
-    parts += [f"{len(convergence.minima)} minima found"] * (len(convergence.minima) > 1)
-    parts += [f"on a bound: {listed(convergence.on_bound, 2)}"] * bool(convergence.on_bound)
-    parts += [f"not determined: {listed(convergence.undetermined, 2)}"] * bool(convergence.undetermined)
-    return "; ".join(parts)
-
-
-def _series_table(retrospective: Retrospective) -> Table:
+def _series_table(retrospective: Retrospective[Any]) -> Table:
     rows = [
         [peel.years_removed, zone, year, *cells]
         for peel in retrospective.peels
         if peel.fit
-        for zone, by_year in enumerate(np.stack([getattr(peel.fit, name) for name in SERIES], axis=-1).tolist(), 1)
+        for zone, by_year in enumerate(np.moveaxis(series_of(peel.fit), 0, -1).tolist(), 1)
         for year, cells in zip(peel.fit.years, by_year, strict=True)
     ]
     columns = [Column(name, name) for name in ("years_removed", "zone", "year", *SERIES)]
     return Table("retrospective_series", "Series of each peel", columns, rows, shown=False)
 
 
-def section(full: Fit, retrospective: Retrospective) -> Section:
-    fans = [_fan(full, retrospective, zone, name) for zone in range(len(full.zones)) for name in SERIES]
+def section(base: Baseline, retrospective: Retrospective[Any]) -> Section:
+    fans = [_fan(base, retrospective, zone, name) for zone in range(len(base.zones)) for name in SERIES]
     years = spans(sorted(retrospective.years_compared)) or "none"
     lead = f"Each line is a fit to the data up to its own last year. Years compared in Mohn's rho: {years}."
     return Section(
-        "retrospective", "Retrospective", [*fans, _peel_table(full, retrospective), _series_table(retrospective)], lead
+        "retrospective", "Retrospective", [*fans, _peel_table(base, retrospective), _series_table(retrospective)], lead
     )

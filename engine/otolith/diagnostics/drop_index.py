@@ -1,0 +1,86 @@
+"""The model refitted without each index in turn."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from otolith.diagnostics.refits import as_bytes, as_series, relative_change, series_of, why_left_out, why_not_fitted
+from otolith.diagnostics.result import DropIndex, Dropped, Outline, Score
+from otolith.diagnostics.scoring import Concern, higher_or_lower, in_zone, largest, scored, unscored
+from otolith.diagnostics.subject import Diagnosable, Frame
+from otolith.errors import InputError, ModelError
+from otolith.estimation.delta_method import log_standard_errors
+from otolith.estimation.search import Estimate
+from otolith.numerics.arrays import Arrays
+from otolith.words import listed
+
+NOTABLE_CHANGE = 0.2
+Z_95 = 1.96
+THRESHOLD = (
+    f"Warns if dropping an index moves the last SSB by over {NOTABLE_CHANGE:.0%}. Fails if the full fit's SSB is then "
+    "also outside the 95% interval of the fit without it."
+)
+
+
+def _dropped(subject: Diagnosable[Any], base: Estimate, key: str, name: str) -> Dropped:
+    try:
+        reduced = subject.without(key)
+        found = reduced.search()
+        fit = reduced.describe(found)
+    except (InputError, ModelError) as error:
+        return Dropped(key=key, name=name, left_out=why_not_fitted(error))
+    return Dropped(
+        key=key,
+        name=name,
+        left_out=why_left_out(reduced, fit),
+        fit=Outline(**{field: getattr(fit, field) for field in Outline.model_fields}),
+        change=as_series(relative_change(series_of(fit), subject.series(base.values))[..., -1]),
+        log_se=log_standard_errors(reduced.last_ssb, found, reduced.frame.space),
+    )
+
+
+def run_one(subject: Diagnosable[Any], base: Estimate, number: int) -> Arrays:
+    return {"json": as_bytes(_dropped(subject, base, *list(subject.sources().items())[number]).model_dump_json())}
+
+
+def combine(batches: Sequence[Arrays]) -> DropIndex:
+    return DropIndex(fits=[Dropped.model_validate_json(batch["json"].tobytes()) for batch in batches])
+
+
+def ssb_shift(dropped: Dropped) -> float:
+    """The size of the change in the last SSB, in the zone where it is largest."""
+    return float(np.abs(np.nan_to_num(dropped.change.ssb)).max()) if dropped.change else 0.0
+
+
+def disagrees(dropped: Dropped) -> bool:
+    """Whether the index pulls the SSB further than the other data allow."""
+    if dropped.change is None or dropped.log_se is None:
+        return False
+    with np.errstate(divide="ignore", invalid="ignore"):
+        beyond = np.abs(np.log1p(dropped.change.ssb)) > Z_95 * dropped.log_se
+    return bool((beyond & (np.abs(dropped.change.ssb) > NOTABLE_CHANGE)).any())
+
+
+def _concerns(found: DropIndex, sound: Sequence[Dropped]) -> Iterator[Concern]:
+    if names := listed((each.name for each in sound if disagrees(each)), 3):
+        advice = "Decide which to believe, and show the other as an alternative run: a fit to both describes neither."
+        yield Concern("fail", f"The other data disagree with {names}.", advice)
+    elif names := listed((each.name for each in sound if ssb_shift(each) > NOTABLE_CHANGE), 3):
+        advice = "Check the standardisation and the weight of what the answer leans on."
+        yield Concern("warning", f"The answer leans on {names}, though the other data do not rule it out.", advice)
+    if names := listed((each.name for each in found.fits if each.left_out), 3):
+        yield Concern("warning", f"There is no sound fit without {names}.", "The table of refits says why.")
+
+
+def score(found: DropIndex, frame: Frame) -> Score:
+    if found.not_applicable:
+        return unscored("drop_index", found.not_applicable, THRESHOLD)
+    sound, finding = sorted((each for each in found.fits if not each.left_out), key=ssb_shift, reverse=True), ""
+    if sound and (change := sound[0].change):
+        zone = largest(change.ssb)
+        words = f"the last SSB{in_zone(frame.zones, zone)} is {higher_or_lower(np.nan_to_num(change.ssb[zone]))}"
+        finding = (
+            f"The largest change among {len(sound)} of {len(found.fits)} refits: without {sound[0].name}, {words}."
+        )
+    return scored("drop_index", finding, THRESHOLD, _concerns(found, sound))

@@ -1,0 +1,78 @@
+"""What a profile says: whether the fit is at its bottom, and whether the data bound the parameter and agree."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import chdtri
+
+from otolith.diagnostics.result import Profile, ProfileComponent, ProfileCurve, Score
+from otolith.diagnostics.scoring import FAILURE_LEVEL, WARNING_LEVEL, Concern, scored, unscored
+from otolith.estimation.verdict import RIVAL_DISTANCE
+from otolith.report.numbers import figures
+from otolith.words import listed
+
+# A refit must gain this much on the fit to show another minimum, and not just the search's tolerance.
+REAL_GAIN = 0.01
+THRESHOLD = (
+    "Fails if another value lowers the objective by over 3.32 (p < 0.01), and warns over 1.92 (p < 0.05), or by any "
+    "amount if it is estimated. Warns if an estimate is not bounded, or the data pull it different ways."
+)
+
+
+def gain_by_chance(level: float) -> float:
+    """How far freeing one parameter lowers a negative log-likelihood, with this chance, if its value is right."""
+    return float(chdtri(1, level)) / 2.0
+
+
+def interval_words(curve: ProfileCurve) -> str:
+    """An end that was not reached is given as the last value with a fit."""
+    tried = curve.values[np.isfinite(curve.objective)]
+    lower = f"{figures(tried[0], 3)} or less" if curve.lower is None else figures(curve.lower, 3)
+    upper = f"{figures(tried[-1], 3)} or more" if curve.upper is None else figures(curve.upper, 3)
+    return f"lies between {lower} and {upper}"
+
+
+def _conflict(curve: ProfileCurve) -> Iterator[Concern]:
+    """Each set of data is tested against the best value of all, at a level that allows for their number."""
+    data, best = [each for each in curve.components if each.data], int(np.nanargmin(curve.objective))
+    notable = gain_by_chance(WARNING_LEVEL / max(len(data), 1))
+
+    def wanting(side: slice) -> list[ProfileComponent]:
+        return [each for each in data if each.objective[best] - np.nanmin(each.objective[side]) > notable]
+
+    lower, higher = wanting(slice(best + 1)), wanting(slice(best, None))
+    if lower and higher and lower != higher:
+        names = [listed((each.name for each in side), 2) for side in (lower, higher)]
+        finding = f"The data conflict over {curve.label}: lower suits {names[0]}, and higher {names[1]}."
+        yield Concern("warning", finding, "The answer depends on how these are weighted: try a run with each alone.")
+
+
+def _concerns(curve: ProfileCurve) -> Iterator[Concern]:
+    gain = float(curve.objective[curve.values == curve.fitted][0] - np.nanmin(curve.objective))
+    if gain > (REAL_GAIN if curve.estimated else RIVAL_DISTANCE):
+        finding = (
+            f"With {curve.label} at {figures(curve.best, 3)}, not {figures(curve.fitted, 3)}, "
+            f"the objective is {figures(gain, 2)} lower."
+        )
+        advice = (
+            "The fit is not at the lowest minimum: run again with more starts that must agree."
+            if curve.estimated
+            else "Try that value in a sensitivity run. A drift in catchability or unreported catch can look like it."
+        )
+        yield Concern("fail" if gain > gain_by_chance(FAILURE_LEVEL) else "warning", finding, advice)
+    if curve.estimated and None in (curve.lower, curve.upper):
+        ends = [(curve.lower, curve.left_out[0]), (curve.upper, curve.left_out[-1])]
+        if any(end is None and not left_out for end, left_out in ends):
+            finding = f"Within the range tried, the data do not bound {curve.label}."
+            yield Concern("warning", finding, "Widen the range; if it stays flat, the assumptions set this value.")
+    if (lost := sum(map(bool, curve.left_out))) > len(curve.values) / 2:
+        finding = f"{lost} of the {len(curve.values)} points for {curve.label} have no fit."
+        yield Concern("warning", finding, "The profile's table says why. Try a narrower range.")
+    yield from _conflict(curve)
+
+
+def score(found: Profile) -> Score:
+    if found.not_applicable:
+        return unscored("profile", found.not_applicable, THRESHOLD)
+    finding = f"At 95%, {'; '.join(f'{curve.label} {interval_words(curve)}' for curve in found.curves)}."
+    return scored("profile", finding, THRESHOLD, (each for curve in found.curves for each in _concerns(curve)))

@@ -1,0 +1,137 @@
+"""The diagnostics as batches of a model's run. The peels need no base fit, and the rest follow it."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from otolith.contract import Batch
+from otolith.diagnostics import (
+    drop_index,
+    hindcast,
+    jitter,
+    profile,
+    profile_score,
+    retrospective,
+    runs_test,
+    self_test,
+)
+from otolith.diagnostics.peels import all_peels, read_peel, run_peel
+from otolith.diagnostics.profile_range import profiled
+from otolith.diagnostics.result import Diagnostics, DropIndex, Fit, Hindcast, Jitter, Profile, RunsTest, Score, SelfTest
+from otolith.diagnostics.subject import Diagnosable, Frame
+from otolith.estimation.search import Estimate
+from otolith.limits import Limit
+from otolith.numerics.arrays import Arrays
+
+KINDS = ("peel", "jitter", "profile", "drop_index", "self_test")
+BATCHES_WANTED = 8
+# A refit takes longer the more parameters it has, so a batch holds at most this many parameters' worth of them.
+PARAMETERS_PER_BATCH = 1500
+NOT_ESTIMATED, NOT_CONVERGED = "nothing is estimated", "the fit did not converge"
+
+
+def check(subject: Diagnosable[Any]) -> None:
+    frame, settings = subject.frame, subject.frame.settings
+    cells = len(frame.zones) * len(frame.years)
+    if settings.profile.run:
+        profiled(subject)
+    for name, setting, size in (
+        ("jitter", "starts", cells + len(frame.space.names)),
+        ("self_test", "replicates", 3 * cells),
+    ):
+        if (chosen := getattr(settings, name)).run:
+            Limit.REPLICATES.check(getattr(chosen, setting), setting=f"diagnostics.{name}.{setting}")
+            Limit.RESULT_MB.check(8e-6 * size * getattr(chosen, setting), setting=f"diagnostics.{name}.{setting}")
+
+
+def _is_searched(frame: Frame) -> bool:
+    return bool(frame.search.starts and frame.space.names)
+
+
+def _replicates(kind: str, label: str, total: int, frame: Frame) -> list[Batch]:
+    size = max(min(max(math.ceil(total / BATCHES_WANTED), 10), PARAMETERS_PER_BATCH // len(frame.space.names)), 1)
+    return [Batch(kind, label, first + 1, min(size, total - first)) for first in range(0, total, size)]
+
+
+def plan(subject: Diagnosable[Any]) -> tuple[list[Batch], list[Batch]]:
+    """The batches that can run beside the base fit, and those that need it."""
+    frame, settings = subject.frame, subject.frame.settings
+    peels = [Batch("peel", "Retrospective peels", years_removed) for years_removed in all_peels(frame)]
+    if not _is_searched(frame):
+        return peels, []
+    later = _replicates("jitter", "Jitter", settings.jitter.starts * settings.jitter.run, frame)
+    if settings.profile.run:
+        later += [Batch("profile", "Likelihood profile", number) for number in range(len(profiled(subject)))]
+    if settings.drop_index.run and len(sources := subject.sources()) > 1:
+        later += [Batch("drop_index", "Dropping each index", number) for number in range(len(sources))]
+    later += _replicates("self_test", "Self-test", settings.self_test.replicates * settings.self_test.run, frame)
+    return peels, later
+
+
+def run_batch(subject: Diagnosable[Any], batch: Batch, earlier: Sequence[Arrays]) -> Arrays:
+    """The first of the `earlier` outputs is the base fit's."""
+    if batch.kind == "peel":
+        return run_peel(subject, batch.first)
+    base, numbers = Estimate.from_arrays(earlier[0]), range(batch.first, batch.first + batch.count)
+    if batch.kind == "jitter":
+        return jitter.run_starts(subject, base, numbers)
+    if not base.converged:
+        return {}
+    if batch.kind == "self_test":
+        return self_test.run_replicates(subject, base, numbers)
+    return (profile.run_curve if batch.kind == "profile" else drop_index.run_one)(subject, base, batch.first)
+
+
+def by_kind(stages: Sequence[Sequence[Batch]], outputs: Sequence[Arrays]) -> dict[str, list[Arrays]]:
+    """A run's outputs, in the order planned. A kind that has none gives an empty list."""
+    found = defaultdict(list)
+    for batch, output in zip((batch for stage in stages for batch in stage), outputs, strict=True):
+        found[batch.kind].append(output)
+    return found
+
+
+def combine(
+    subject: Diagnosable[Fit], base: Estimate, full: Fit, outputs: Mapping[str, Sequence[Arrays]]
+) -> Diagnostics[Fit]:
+    frame, chosen = subject.frame, subject.frame.settings.chosen
+    peels = dict(zip(all_peels(frame), map(read_peel, outputs["peel"]), strict=True))
+    unfit = {"not_converged": NOT_CONVERGED, "not_searched": NOT_ESTIMATED}.get(full.convergence.status)
+    found: dict[str, Any] = {}
+    if frame.peels:
+        found["retrospective"] = retrospective.combine(subject, full, peels)
+    if "jitter" in chosen:
+        starts = outputs["jitter"]
+        found["jitter"] = jitter.combine(subject, full, starts) if starts else Jitter(not_applicable=NOT_ESTIMATED)
+    if "profile" in chosen:
+        found["profile"] = Profile(not_applicable=unfit) if unfit else profile.combine(outputs["profile"])
+    if "runs_test" in chosen:
+        two_sided = frame.settings.runs_test.alternative == "two_sided"
+        found["runs_test"] = (
+            RunsTest(not_applicable=unfit)
+            if unfit == NOT_CONVERGED
+            else runs_test.combine(subject.indices(base.values), subject.mean_ages(base.values), two_sided)
+        )
+    if "hindcast" in chosen:
+        found["hindcast"] = (
+            Hindcast(not_applicable=unfit) if unfit else hindcast.combine(frame, subject.indices(base.values), peels)
+        )
+    if "drop_index" in chosen:
+        reason = unfit or (None if outputs["drop_index"] else "there is no second index to fit to")
+        found["drop_index"] = DropIndex(not_applicable=reason) if reason else drop_index.combine(outputs["drop_index"])
+    if "self_test" in chosen:
+        replicates = outputs["self_test"]
+        found["self_test"] = SelfTest(not_applicable=unfit) if unfit else self_test.combine(subject, replicates)
+    return Diagnostics(**found, scorecard=[_score(name, each, full, frame, unfit) for name, each in found.items()])
+
+
+def _score(name: str, found: Any, full: Fit, frame: Frame, unfit: str | None) -> Score:
+    return {
+        "retrospective": lambda: retrospective.score(found, frame, unfit),
+        "jitter": lambda: jitter.score(found, full, frame),
+        "profile": lambda: profile_score.score(found),
+        "runs_test": lambda: runs_test.score(found),
+        "hindcast": lambda: hindcast.score(found),
+        "drop_index": lambda: drop_index.score(found, frame),
+        "self_test": lambda: self_test.score(found, frame),
+    }[name]()

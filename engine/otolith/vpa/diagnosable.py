@@ -1,0 +1,183 @@
+"""A VPA, as the diagnostics use it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+
+from otolith.diagnostics.subject import (
+    GIVEN_M,
+    LAST_SSB,
+    M_MULTIPLIER,
+    Diagnosable,
+    Forecast,
+    Frame,
+    Observed,
+    Parameter,
+    Term,
+)
+from otolith.errors import ModelError
+from otolith.estimation.search import Estimate
+from otolith.numerics.arrays import Floats
+from otolith.vpa.checks import check_series
+from otolith.vpa.fit import describe_fit, headline_series, search
+from otolith.vpa.forecast import projected
+from otolith.vpa.kernels.inputs import NONE
+from otolith.vpa.kernels.objective import State, VpaObjective
+from otolith.vpa.layout import Row
+from otolith.vpa.observations import drawn_tags, observed_indices, series_name
+from otolith.vpa.options import Block, Component, Distribution, Method
+from otolith.vpa.parameter_plan import STRONGEST_CORRELATION, must_be_positive
+from otolith.vpa.resampling import Resampler
+from otolith.vpa.result import Fit
+from otolith.vpa.setup import Setup, set_up
+from otolith.vpa.views.wording import COMPONENTS
+
+TAGS = "tags"
+SHARES = (Block.TRANSFER, Block.TAG_SURVIVAL, Block.TAG_REPORTING)
+
+
+class DiagnosableVpa(Diagnosable[Fit]):
+    def __init__(self, setup: Setup) -> None:
+        self.setup, config = setup, setup.config
+        zones = [zone.name for zone in setup.data.zones]
+        self.frame = Frame(
+            config.diagnostics, config.peels, config.search, config.seed, setup.years, zones, setup.plan.space
+        )
+        self._objective = VpaObjective(setup.given)
+
+    def _state(self, values: Floats) -> State:
+        return self._objective.state(values)
+
+    def _variant(self, years_removed: int = 0, **changes: Any) -> Self:
+        setup = set_up(self.setup.data, self.setup.config.model_copy(update=changes), years_removed)
+        if not setup.series and not setup.cohorts and setup.plan.searched:
+            raise ModelError("no observation is left")
+        for series in setup.series:
+            check_series(series, setup)
+        return type(self)(setup)
+
+    def sources(self) -> dict[str, str]:
+        indices = {series.key: series_name(self.setup, series) for series in self.setup.series}
+        return indices | ({TAGS: "the tags"} if self.setup.cohorts else {})
+
+    def _limits(self, row: Row) -> tuple[float, float]:
+        if row.name.endswith("correlation"):
+            return -STRONGEST_CORRELATION, STRONGEST_CORRELATION
+        return 1e-12 * must_be_positive(row, self.setup.config), 1.0 if row.block in SHARES else math.inf
+
+    def _leader(self, name: str) -> str:
+        while (spec := self.setup.config.parameters[name]).method == Method.LINKED:
+            name = spec.follows
+        return name
+
+    def _given_m(self) -> set[str]:
+        plan = self.setup.plan
+        rows = zip(plan.rows, plan.table["source"].tolist(), strict=True)
+        return {
+            self._leader(row.name) for row, source in rows if row.block == Block.NATURAL_MORTALITY and source == NONE
+        }
+
+    def parameters(self) -> dict[str, Parameter]:
+        """A linked parameter stands for its leader. The multiplier of M applies to the ages at which M is given."""
+        plan, space = self.setup.plan, self.setup.plan.space
+        found = {M_MULTIPLIER: GIVEN_M} if self._given_m() else {}
+        for row, (source, value) in zip(plan.rows, plan.table[["source", "fixed"]].tolist(), strict=True):
+            found[row.name] = (
+                Parameter(row.label, value, *self._limits(row))
+                if source == NONE
+                else Parameter(row.label, value, float(space.lower[source]), float(space.upper[source]), source)
+            )
+        return found
+
+    def usual_profiles(self) -> list[str]:
+        plan = self.setup.plan
+        estimated = (row.name for at in plan.searched if (row := plan.rows[at]).block == Block.NATURAL_MORTALITY)
+        return [*[LAST_SSB] * bool(self.setup.given.fecundity[:, -1].any()), next(estimated, M_MULTIPLIER)]
+
+    def new_objective(self) -> VpaObjective:
+        return self._objective
+
+    def search(self) -> Estimate:
+        return search(self.setup)
+
+    def describe(self, found: Estimate) -> Fit:
+        return describe_fit(self.setup, found)
+
+    def read_fit(self, text: bytes) -> Fit:
+        return Fit.model_validate_json(text)
+
+    def series(self, values: Floats) -> Floats:
+        return headline_series(self.setup, self._state(values))
+
+    def last_ssb(self, values: Floats) -> Floats:
+        return self._state(values).ssb[:, -1]
+
+    def terms(self, values: Floats) -> list[Term]:
+        state, setup = self._state(values), self.setup
+        indices = [
+            Term(series_name(setup, series), True, float(state.terms[index["start"] : index["stop"]].sum()))
+            for series, index in zip(setup.series, setup.given.indices, strict=True)
+        ]
+        others = zip(Component, state.components.tolist(), strict=True)
+        return indices + [
+            Term(COMPONENTS[name], name == Component.TAGS, value) for name, value in others if name != Component.INDICES
+        ]
+
+    def fault(self, values: Floats) -> str | None:
+        if len(self.frame.zones) == 2 and self._state(values).numbers[:, :-1].min() <= 0.0:
+            return "a stock has no fish, or fewer, at some age"
+        return None
+
+    def too_few_data(self, fit: Fit) -> str | None:
+        if fit.n_searched and fit.n_data <= fit.n_parameters:
+            return f"has only {fit.n_data} data points for {fit.n_parameters} parameters"
+        return None
+
+    def indices(self, values: Floats) -> list[Observed]:
+        return observed_indices(self.setup, self._state(values))
+
+    def peeled(self, years_removed: int) -> Self:
+        return self._variant(years_removed)
+
+    def forecast(self, values: Floats, horizon: int) -> Forecast:
+        """A standardised index is left out, since the year to be predicted has a part in its mean and its SD."""
+        longer, state, capped = projected(self.setup, self._state(values), horizon)
+        known = {each.key for each in self.setup.series if each.settings.distribution != Distribution.STANDARD_NORMAL}
+        indices = (each for each in observed_indices(longer, state) if each.key in known)
+        return Forecast(
+            {each.key: each.predicted[-1] for each in indices if each.years[-1] == longer.last_year}, capped
+        )
+
+    def without(self, source: str) -> Self:
+        config, unused = self.setup.config, {"used": False}
+        if source == TAGS and config.tags:
+            return self._variant(tags=config.tags.model_copy(update=unused))
+        return self._variant(indices=config.indices | {source: config.indices[source].model_copy(update=unused)})
+
+    def with_parameter(self, name: str, value: float) -> Self:
+        specs = self.setup.config.parameters
+        starts = (
+            {each: value * specs[each].start for each in self._given_m()}
+            if name == M_MULTIPLIER
+            else {self._leader(name): value}
+        )
+        changed = {each: specs[each].model_copy(update={"start": start}) for each, start in starts.items()}
+        return self._variant(parameters=specs | changed)
+
+    def simulator(self, values: Floats) -> Callable[[np.random.Generator], Self]:
+        setup, state = self.setup, self._state(values)
+        # The bootstrap's correction of residuals has no part here, and an index may be too short for it.
+        plain = setup.config.model_copy(
+            update={"bootstrap": setup.config.bootstrap.model_copy(update={"stine": False})}
+        )
+        resampler = Resampler(replace(setup, config=plain), state)
+        return lambda rng: type(self)(
+            replace(setup, given=resampler.simulated(rng)._replace(tag_counts=drawn_tags(setup, state, rng)))
+        )
+
+    def simulated_data(self) -> str:
+        tags = ", and the fate of each tag from its fitted chances" * bool(self.setup.cohorts)
+        return f"Each index is drawn from its fitted distribution{tags}. The catch at age is kept as it is."
