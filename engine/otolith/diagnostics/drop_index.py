@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtri
 
 from otolith.diagnostics.refits import as_bytes, as_series, relative_change, series_of, why_left_out, why_not_fitted
 from otolith.diagnostics.result import DropIndex, Dropped, Outline, Score
-from otolith.diagnostics.scoring import Concern, higher_or_lower, in_zone, largest, scored, unscored
+from otolith.diagnostics.scoring import WARNING_LEVEL, Concern, higher_or_lower, in_zone, largest, scored, unscored
 from otolith.diagnostics.subject import Diagnosable, Frame
 from otolith.errors import InputError, ModelError
 from otolith.estimation.delta_method import log_standard_errors
@@ -16,10 +17,9 @@ from otolith.numerics.arrays import Arrays
 from otolith.words import listed
 
 NOTABLE_CHANGE = 0.2
-Z_95 = 1.96
 THRESHOLD = (
     f"Warns if dropping an index moves the last SSB by over {NOTABLE_CHANGE:.0%}. Fails if the full fit's SSB is then "
-    "also outside the 95% interval of the fit without it."
+    "also outside the 95% interval of the fit without it, widened for the number of indices."
 )
 
 
@@ -53,17 +53,17 @@ def ssb_shift(dropped: Dropped) -> float:
     return float(np.abs(np.nan_to_num(dropped.change.ssb)).max()) if dropped.change else 0.0
 
 
-def disagrees(dropped: Dropped) -> bool:
-    """Whether the index pulls the SSB further than the other data allow."""
+def disagrees(dropped: Dropped, among: int) -> bool:
+    """Whether the index pulls the SSB further than the other data allow, as one `among` so many may by chance."""
     if dropped.change is None or dropped.log_se is None:
         return False
     with np.errstate(divide="ignore", invalid="ignore"):
-        beyond = np.abs(np.log1p(dropped.change.ssb)) > Z_95 * dropped.log_se
+        beyond = np.abs(np.log1p(dropped.change.ssb)) > ndtri(1.0 - 0.5 * WARNING_LEVEL / among) * dropped.log_se
     return bool((beyond & (np.abs(dropped.change.ssb) > NOTABLE_CHANGE)).any())
 
 
 def _concerns(found: DropIndex, sound: Sequence[Dropped]) -> Iterator[Concern]:
-    if names := listed((each.name for each in sound if disagrees(each)), 3):
+    if names := listed((each.name for each in sound if disagrees(each, len(sound))), 3):
         advice = "Decide which to believe, and show the other as an alternative run: a fit to both describes neither."
         yield Concern("fail", f"The other data disagree with {names}.", advice)
     elif names := listed((each.name for each in sound if ssb_shift(each) > NOTABLE_CHANGE), 3):

@@ -27,8 +27,10 @@ def gain_by_chance(level: float) -> float:
 def interval_words(curve: ProfileCurve) -> str:
     """An end that was not reached is given as the last value with a fit."""
     tried = curve.values[np.isfinite(curve.objective)]
-    lower = f"{figures(tried[0], 3)} or less" if curve.lower is None else figures(curve.lower, 3)
-    upper = f"{figures(tried[-1], 3)} or more" if curve.upper is None else figures(curve.upper, 3)
+    below = "(no fit below)" if curve.left_out[0] else "or less"
+    above = "(no fit above)" if curve.left_out[-1] else "or more"
+    lower = f"{figures(tried[0], 3)} {below}" if curve.lower is None else figures(curve.lower, 3)
+    upper = f"{figures(tried[-1], 3)} {above}" if curve.upper is None else figures(curve.upper, 3)
     return f"lies between {lower} and {upper}"
 
 
