@@ -41,6 +41,7 @@ def install(extra: str) -> None:
         )
     target = f".[{extra}]" if extra else "."
     pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    pip += [] if sys.dont_write_bytecode else ["--no-compile"]  # Python then compiles just what is imported
     call(
         [*pip, "--constraint", "constraints.txt", "--editable", target],
         "The installation failed: see pip's message above.",

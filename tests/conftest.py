@@ -14,7 +14,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from otolith.registry import MODELS
-from otolith.warming import warm
+from otolith.warming import is_compiled, warm
 from support.server import Server
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
@@ -30,7 +30,7 @@ def pytest_sessionstart(session):
     """Before tests run side by side, compile each model once."""
     if processes := session.config.getoption("numprocesses"):
         with ProcessPoolExecutor(processes, get_context("spawn")) as pool:
-            list(pool.map(warm, MODELS))
+            list(pool.map(warm, [model for model in MODELS if not is_compiled(model)]))
 
 
 @pytest.hookimpl(tryfirst=True)

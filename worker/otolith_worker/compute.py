@@ -77,10 +77,10 @@ def _become_child(niceness: int) -> None:
         os.nice(niceness)
 
 
-def compile_all() -> None:
-    """Fill the cache for every model, at low priority."""
+def compile_models(models: list[str]) -> None:
+    """Fill the cache, at low priority."""
     _become_child(COMPILE_NICENESS)
-    for model in list(MODELS)[1:]:
+    for model in models:
         warm(model)
 
 
