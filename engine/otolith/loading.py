@@ -1,5 +1,6 @@
 """From a dataset and the user's settings to an assessment that is ready to run."""
 
+import posixpath
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from otolith.contract import Files, Format, Model, Problem, Reading
 from otolith.errors import InputError
 from otolith.formats.datasets import is_zip
 from otolith.formats.names import looks_like_backup
+from otolith.formats.stock.format import IMPORTED, StockFormat, preferred_model
 from otolith.formats.text import printable
 from otolith.overrides import changes, leaves, merge
 from otolith.registry import FORMATS, model_named
@@ -21,11 +23,12 @@ from otolith.words import listed
 
 
 class ControlFile(NamedTuple):
-    """A file from which a run can start."""
+    """A file from which a run can start. A stock's tables feed two models, of which one `is_preferred`."""
 
     name: str
     model: str
     format: Format[Any, Any, Any]
+    is_preferred: bool = True
 
 
 @dataclass(frozen=True)
@@ -51,21 +54,34 @@ def control_files(files: Files, model: str | None = None, among: Sequence[str] |
     among = sorted(files) if among is None else among
     if model is not None:
         model_named(model)
-    found = [
+    found = _claimed(files, among, model, last_resort=False)
+    if not found and not (model and _claimed(files, among, None, last_resort=False)):
+        found = _claimed(files, among, model, last_resort=True)
+    if not found:
+        titles = (each.title for name, formats in FORMATS.items() if model in (None, name) for each in formats)
+        kinds = listed(dict.fromkeys(titles), most=20, last="or")
+        advice = ". A zip must be uploaded on its own" if any(map(is_zip, among)) else ""
+        raise InputError(f"expected a control file of {kinds}, found none among {listed(among)}{advice}")
+    stocks = {control.name for control in found if isinstance(control.format, StockFormat)}
+    preferred = {name: model or preferred_model(files, name) for name in stocks}
+    found = [each._replace(is_preferred=preferred.get(each.name, each.model) == each.model) for each in found]
+    return sorted(found, key=lambda each: (_is_spare(files, each, found), each.name, not each.is_preferred))
+
+
+def is_last_resort(file_format: Format[Any, Any, Any]) -> bool:
+    return isinstance(file_format, StockFormat) and file_format.source.is_last_resort
+
+
+def _claimed(files: Files, among: Sequence[str], model: str | None, *, last_resort: bool) -> list[ControlFile]:
+    return [
         ControlFile(name, model_name, file_format)
         for model_name, formats in FORMATS.items()
         if model in (None, model_name)
         for file_format in formats
+        if is_last_resort(file_format) == last_resort
         for name in among
         if file_format.is_control(files, name)
     ]
-    if not found:
-        kinds = listed(
-            (each.title for name, formats in FORMATS.items() if model in (None, name) for each in formats), last="or"
-        )
-        advice = ". A zip must be uploaded on its own" if any(map(is_zip, among)) else ""
-        raise InputError(f"expected a control file of {kinds}, found none among {listed(among)}{advice}")
-    return sorted(found, key=lambda control: (_is_spare(files, control.name), control.name))
 
 
 def is_archived_input(files: Files, name: str) -> bool:
@@ -73,21 +89,26 @@ def is_archived_input(files: Files, name: str) -> bool:
     return any(name[: found.start()] + MANIFEST in files for found in re.finditer(f"(?:^|(?<=/)){INPUTS}", name))
 
 
-def _is_spare(files: Files, name: str) -> bool:
-    return looks_like_backup(name) or is_archived_input(files, name)
+def _is_spare(files: Files, control: ControlFile, others: Sequence[ControlFile]) -> bool:
+    """A backup, an earlier run's copy, or a stock's tables in a folder below another control file."""
+    name, above = control.name, {posixpath.join(posixpath.dirname(each.name), "") for each in others}
+    is_below = isinstance(control.format, StockFormat) and any(
+        name.startswith(folder) and "/" in name.removeprefix(folder) for folder in above
+    )
+    return is_below or looks_like_backup(name) or is_archived_input(files, name)
 
 
 def load(files: Files, model: str | None = None, overrides: Mapping[str, Any] | None = None) -> Assessment:
     """`overrides` may name the `control_file`. It must if several could be run, backups aside."""
     overrides = overrides or {}
-    candidates = control_files(files, model)
+    candidates = [control for control in control_files(files, model) if control.is_preferred]
     if wanted := overrides.get("control_file"):
         for control in candidates:
             if control.name == wanted:
                 return load_control(files, control, overrides)
         expected = listed((control.name for control in candidates), last="or")
         raise InputError(f"expected {expected}, found {printable(str(wanted))!r}", setting="control_file")
-    current = [control for control in candidates if not _is_spare(files, control.name)] or candidates
+    current = [control for control in candidates if not _is_spare(files, control, candidates)] or candidates
     if len(current) > 1:
         names = listed((control.name for control in current), most=20, last="or")
         raise InputError(f"there are several control files; choose one of {names}", setting="control_file")
@@ -95,10 +116,12 @@ def load(files: Files, model: str | None = None, overrides: Mapping[str, Any] | 
 
 
 def load_control(files: Files, control: ControlFile, overrides: Mapping[str, Any] | None = None) -> Assessment:
-    model, reading = model_named(control.model), control.format.read(files, control.name)
+    model, reading = model_named(control.model), _read(files, control, (overrides or {}).get(IMPORTED))
     from_files = reading.settings | {"control_file": control.name}
     settings = merge(from_files, {key: value for key, value in (overrides or {}).items() if key != "control_file"})
     try:
+        if IMPORTED in from_files and settings[IMPORTED] is None:
+            raise InputError("expected a group of settings, found none", setting=IMPORTED)
         config = _validate(model.config_type, settings)
         changed = changes(_as_json(model.config_type, from_files), config.model_dump(mode="json")) if overrides else {}
         notes = [
@@ -109,6 +132,15 @@ def load_control(files: Files, control: ControlFile, overrides: Mapping[str, Any
     except InputError as error:
         raise _located(error, reading, changes(from_files, settings)) from None
     return Assessment(files, model, control.format, reading, Problem(reading.data, config, notes), changed)
+
+
+def _read(files: Files, control: ControlFile, imported: Any) -> Reading[Any]:
+    if isinstance(control.format, StockFormat):
+        return control.format.read_with(files, control.name, imported)
+    if imported is not None:
+        cause = f"it applies to a stock's imported tables, not to the files of {control.format.title}"
+        raise InputError(cause, setting=IMPORTED)
+    return control.format.read(files, control.name)
 
 
 def _as_json(config_type: type[ModelConfig], settings: dict[str, Any]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """What a run starts from: uploaded files, or a control file, folder, zip or archive on disk."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,16 +10,19 @@ from otolith.contract import Files
 from otolith.errors import InputError
 from otolith.execution import LEGACY
 from otolith.formats.datasets import MEGABYTE, Folder, gather, is_zip, names_in, read_file, unzip
+from otolith.formats.stock.format import IMPORTED, StockFormat
+from otolith.formats.stock.tables import CORRECTIONS
 from otolith.limits import Limit
-from otolith.loading import Assessment, control_files, is_archived_input, load
+from otolith.loading import Assessment, ControlFile, control_files, is_archived_input, is_last_resort, load
 from otolith.overrides import merge
-from otolith.registry import follow_up_named
+from otolith.registry import follow_up_named, follow_ups
 from otolith.report.archive import (
     ARRAYS,
     CREDIT_FILE,
     INPUTS,
     MANIFEST,
     RESULT,
+    WORKBOOK,
     Manifest,
     check_inputs,
     credit_of,
@@ -39,8 +43,15 @@ class Source:
         overrides = overrides or {}
         same_control = overrides.get("control_file") in (None, "", self.config.get("control_file"))
         if self.model is not None and model in (None, self.model) and same_control:
-            return load(self.files, self.model, merge(self.config, overrides))
+            return load(self.files, self.model, merge(self._beneath(overrides), overrides))
         return load(self.files, model, overrides)
+
+    def _beneath(self, overrides: Mapping[str, Any]) -> Mapping[str, Any]:
+        """A stock's defaults depend on how it is imported. If that changes, only the user's own settings are kept."""
+        if IMPORTED not in overrides or not self.config.get(IMPORTED):
+            return self.config
+        own = load(self.files, self.model, self.config).changed_settings
+        return own | {"control_file": self.config.get("control_file")}
 
 
 def _archived(manifest: Manifest, inputs: Iterable[tuple[str, bytes]]) -> Source:
@@ -85,7 +96,12 @@ def _has_own_control(files: Files) -> bool:
 
 
 def _is_output(files: Files, name: str) -> bool:
-    return is_archived_input(files, name) or name.rpartition("/")[2] in (MANIFEST, RESULT) or LEGACY in name
+    """What an earlier run wrote beside its manifest."""
+    roots = (name[: found.start()] for found in re.finditer(f"(?:^|(?<=/))(?:{LEGACY}|tables/|[^/]*$)", name))
+    written = (name.removeprefix(root) for root in roots if root + MANIFEST in files)
+    return is_archived_input(files, name) or any(
+        "/" in each or each in (MANIFEST, RESULT, WORKBOOK) for each in written
+    )
 
 
 def from_uploads(uploads: Iterable[tuple[str, bytes]]) -> Source:
@@ -110,7 +126,11 @@ def from_path(path: Path, model: str | None = None) -> Source:
     """If `path` is an archive and `model` can start from its result, the dataset is one for that model."""
     source = _at_path(path, model)
     is_archive = source.model is not None and (path.is_dir() or is_zip(path.name))
-    return _following_archive(path, source, model) if is_archive and model and model != source.model else source
+    if not (is_archive and model and model != source.model):
+        return source
+    if source.config.get(IMPORTED) and model not in follow_ups(source.model or ""):
+        return Source(source.files, model, {"control_file": source.config.get("control_file")})
+    return _following_archive(path, source, model)
 
 
 def _at_path(path: Path, model: str | None) -> Source:
@@ -128,10 +148,25 @@ def _at_path(path: Path, model: str | None) -> Source:
     folder = Folder(path.parent, depth=2, skips=_holds_a_run)
     if path.name not in folder:
         raise InputError("it is a link to somewhere outside its folder: give the file itself", str(path))
-    control = control_files(folder, model, among=[path.name])[0]
-    used = control.format.read(folder, control.name).files
-    credit = [name for name in folder if name.casefold() == CREDIT_FILE.casefold()]
-    return Source({name: folder[name] for name in used + credit}, control.model, {"control_file": path.name})
+    control = _control_named(folder, path.name, model)
+    extras = [name for name in folder if name.casefold() == CREDIT_FILE.casefold()]
+    if not isinstance(control.format, StockFormat):
+        used = control.format.read(folder, control.name).files
+    else:  # whether its model can be made of it is found later, so that it can still be inspected
+        used = [path.name] if is_last_resort(control.format) else [*control.format.source.read(folder, path.name).files]
+        extras += [name for name in folder if name == CORRECTIONS]
+    return Source({name: folder[name] for name in used + extras}, control.model, {"control_file": path.name})
+
+
+def _control_named(folder: Folder, name: str, model: str | None) -> ControlFile:
+    """A file that is not its folder's control file may still be a stock on its own, as a workbook is."""
+    try:
+        control = control_files(folder, model, among=[name])[0]
+    except InputError:
+        control = None
+    if control and not is_last_resort(control.format):
+        return control
+    return control_files({each: folder[each] for each in (name, CORRECTIONS) if each in folder}, model, among=[name])[0]
 
 
 def _holds_a_run(folder: Path) -> bool:

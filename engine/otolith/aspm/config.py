@@ -90,6 +90,12 @@ class FleetSettings(Settings):
         "Plus age",
         "Older fish are pooled with it, and an estimated selectivity is flat above. Blank: by the data.",
     )
+    plateau_age: int | None = option(
+        None,
+        "Plateau from age",
+        "Selectivity is flat from here, though the older ages are still fitted apart. Blank: the plus age.",
+        {"selectivity": ["estimated"]},
+    )
     reference_age: int | None = option(
         None,
         "Reference age",
@@ -182,7 +188,18 @@ class AspmSearch(SearchSettings):
     )
 
 
+class ImportedSettings(Settings):
+    natural_mortality: list[Annotated[float, Field(gt=0, le=20)]] = option(
+        [], "Natural mortality", "One value for all ages, or one for each. Empty: as in the tables.", max_length=1000
+    )
+    first_biology_year: int = option(0, "Biology from", "M, weights and maturity are the means from this year.")
+    last_biology_year: int = option(0, "Biology to", "The last year in those means.")
+
+
 class AspmConfig(ModelConfig):
+    imported: ImportedSettings | None = option(
+        None, "Imported tables", "How the stock's tables become the model's data."
+    )
     first_year: int | None = option(None, "First year", "Blank: the first of the catch table.")
     last_year: int | None = option(None, "Last year", "Later data are left out. Blank: the last of the catch table.")
     catch_equation: Literal["baranov", "pope"] = option(

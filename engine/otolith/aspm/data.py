@@ -22,6 +22,7 @@ class Index:
     years: Ints
     values: Floats
     sigmas: Floats | None = None
+    survey: str = ""  # shared by the indices that are the ages of one survey
 
 
 @dataclass(frozen=True)

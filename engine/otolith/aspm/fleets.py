@@ -27,6 +27,7 @@ class Fleet:
     estimated: bool
     minus: int
     plus: int
+    plateau: int
     sampled: Ints
     share: Floats
     weight: float
@@ -89,30 +90,39 @@ def fleet_of(data: AspmData, config: AspmConfig, name: str, rows: slice) -> Flee
         cause = f"the selectivity of {name} is fixed, but selectivity.csv does not give it"
         raise InputError(f"{cause}. Add it there, or estimate it from catch at age", setting=setting)
     minus, plus = _age_groups(name, chosen, share, data.ages)
+    plateau = age_position(chosen.plateau_age if estimated else None, plus, data.ages, f"fleets.{name}.plateau_age")
+    if not minus <= plateau <= plus:
+        cause = f"expected an age from minus to plus, {span(data.ages[minus], data.ages[plus])}"
+        raise InputError(f"{cause}, found {chosen.plateau_age}", setting=f"fleets.{name}.plateau_age")
     kept = len(sampled) if plus > minus else 0  # a single group says nothing
-    return Fleet(name, estimated, minus, plus, sampled[:kept], pooled(share[:kept], minus, plus), weight)
+    return Fleet(name, estimated, minus, plus, plateau, sampled[:kept], pooled(share[:kept], minus, plus), weight)
 
 
 def _estimated_pattern(
     fleet: Fleet, reference_age: int | None, ages: range, unfished: Floats, parameters: ParameterList
 ) -> tuple[Floats, Ints]:
     """Each free age starts at its share of the catch over its share of an unfished stock."""
-    groups = slice(fleet.minus, fleet.plus + 1)
-    present = pooled(unfished * (np.arange(len(ages)) >= fleet.minus), fleet.minus, fleet.plus)[groups]
-    guess = fleet.share.mean(axis=0)[groups] / present if len(fleet.share) else np.ones(1)
+    groups = slice(fleet.minus, fleet.plateau + 1)
+    present = pooled(unfished * (np.arange(len(ages)) >= fleet.minus), fleet.minus, fleet.plateau)[groups]
+    guess = (
+        pooled(fleet.share.mean(axis=0), fleet.minus, fleet.plateau)[groups] / present
+        if len(fleet.share)
+        else np.ones(1)
+    )
     setting = f"fleets.{fleet.name}.reference_age"
     reference = age_position(reference_age, fleet.minus + int(guess.argmax()), ages, setting)
     if not fleet.minus <= reference <= fleet.plus:
         expected = span(ages[fleet.minus], ages[fleet.plus])
         raise InputError(f"expected an age from minus to plus, {expected}, found {reference_age}", setting=setting)
+    reference = min(reference, fleet.plateau)
     guess = np.maximum(guess, 1e-3 * guess.max())
     values, parameter_of = np.zeros(len(ages)), np.full(len(ages), -1)
     values[fleet.minus :] = 1.0
-    for age in range(fleet.minus, fleet.plus + 1):
+    for age in range(fleet.minus, fleet.plateau + 1):
         if age != reference:
             name, start = f"{fleet.name} selectivity at age {ages[age]}", guess[age - fleet.minus]
             parameter_of[age] = parameters.add(name, start / guess[reference - fleet.minus], SELECTIVITY_RANGE)
-    parameter_of[fleet.plus :] = parameter_of[fleet.plus]
+    parameter_of[fleet.plateau :] = parameter_of[fleet.plateau]
     return values, parameter_of
 
 

@@ -47,6 +47,7 @@ class ProjectionData:
     most_replicates: int | None = None  # None if every file serves every run
     left_out: dict[int, str] = field(default_factory=dict)  # why, by run
     fitted_ssb: Floats | None = None  # [year, group], as the assessment itself reported it
+    past_maturity: Floats | None = None  # [year, ...], if it varies; the groups then have the last year's
 
     @property
     def years(self) -> range:

@@ -61,7 +61,7 @@ def past_of(setup: Setup, runs: Ints, draws: Floats) -> Past:
             for row, curve in enumerate(setup.growth[:, group]):
                 weights[:, :, row, group, n_ages - 1] = weights_at(ages, curve)
     landed_weight = (_shares(by_fleet) * (1.0 - data.discards) * weights[:, :, 1:]).sum(axis=2)
-    return Past(numbers, f, m, transfer, catch, landed_weight, weights)
+    return Past(numbers, f, m, transfer, catch, landed_weight, weights, setup.past_maturity)
 
 
 def plus_years_of(setup: Setup, past: Past) -> Floats:

@@ -110,6 +110,16 @@ class Setup:
         return weights
 
     @cached_property
+    def past_maturity(self) -> Floats:
+        """[year, group, age]. Recruits of age 0 cannot be their own parents."""
+        data = self.data
+        constant = np.tile(self.by_group([group.maturity.tolist() for group in data.groups]), (len(data.years), 1, 1))
+        maturity = constant if data.past_maturity is None else data.past_maturity.copy()
+        if data.first_age == 0:
+            maturity[..., 0] = 0.0
+        return maturity
+
+    @cached_property
     def landings(self) -> Floats:
         """[year, fleet, group]: the point estimate's catch, less discards, in thousands of weight units."""
         landed = self.data.catch[0] * (1.0 - self.data.discards) * self.past_weights[:, 1:]
@@ -119,9 +129,6 @@ class Setup:
     def biology(self) -> Biology:
         data, config = self.data, self.config
         sexes, share = config.structure == Structure.TWO_SEXES, config.sexes.first_share
-        maturity = self.by_group([group.maturity.tolist() for group in data.groups])
-        if data.first_age == 0:
-            maturity[:, 0] = 0.0
         averaged = 1 if config.weights.source == "curve" else config.weights.years
         return Biology(
             first_age=data.first_age,
@@ -131,7 +138,7 @@ class Setup:
             recruit_share=np.array([share, 1.0 - share]) if sexes else np.ones(len(data.groups)),
             drives=np.array(CHOSEN[config.sexes.spawners]) if sexes else np.ones(len(data.groups)),
             spawning_time=np.array([group.spawning_month / 12.0 for group in data.groups]),
-            maturity=maturity,
+            maturity=self.past_maturity[-1].copy(),
             weights=self.past_weights[-averaged:].mean(axis=0),
             growth=self.growth,
             plus_from_curve=config.weights.source != "observed",

@@ -109,7 +109,7 @@ def _selectivity(setup: Setup) -> str:
 
 def _spawning(setup: Setup) -> str:
     months = dict.fromkeys(group.spawning_month for group in setup.data.groups)
-    times = listed("on average over the year" if month < 0 else f"{month:g} months into the year" for month in months)
+    times = listed("on average over the year" if month < 0 else f"{month:.3g} months into the year" for month in months)
     counted_sex = setup.config.sexes.spawners
     if setup.config.structure == Structure.TWO_SEXES:
         times += "; status and recruitment use " + ("both sexes" if counted_sex == "both" else f"the {counted_sex} sex")

@@ -113,6 +113,10 @@ def _check_index(data: VpaData, config: VpaConfig, key: str, index: IndexData) -
         not settings.both_zones or settings.units in options.ABUNDANCE,
         "can cover both zones only as numbers or biomass",
     )
+    need(
+        not settings.at_spawning or (settings.units in options.ABUNDANCE and not settings.both_zones),
+        "can be observed at spawning only as the numbers or biomass of one zone",
+    )
     if settings.units in options.MEAN_SIZE:
         need(index.growth, "is a mean size, and needs a growth curve (a row in GROWTH.DAT)")
         need(
@@ -226,7 +230,10 @@ def _check_estimation(setup: Setup) -> None:
     config, plan, bootstrap = setup.config, setup.plan, setup.config.bootstrap
     Limit.PARAMETERS.check(len(plan.searched), setting="parameters")
     searching = config.search.starts > 0 and len(plan.searched) > 0
-    require(setup.series or setup.cohorts or not searching, "no index or tag is left to tune the VPA to", "indices")
+    untuned = searching and not setup.series and not setup.cohorts
+    by_priors = len(plan.priors) == len(plan.searched)
+    require(by_priors or not untuned, "no index or tag is left to tune the VPA to", "indices")
+    require(not (untuned and bootstrap.replicates), "there is no index to resample", "bootstrap.replicates")
     if config.mixing == Mixing.OVERLAP and config.terminal == "n":
         require(
             ((plan.ties[0] == NONE) == (plan.ties[1] == NONE)).all(),

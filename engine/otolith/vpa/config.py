@@ -21,8 +21,13 @@ class IndexSettings(Settings):
         Vulnerability.FIXED, "Vulnerability", "Given, or derived from the fleet's catch at age."
     )
     month: float = option(
-        -1, "Month", "Months elapsed when it is observed; negative for the average over the year.", le=12
+        -1,
+        "Month",
+        "Months elapsed when it is observed, such as 1.5 for 0.125 of the year; negative for the average over it.",
+        {"at_spawning": [False]},
+        le=12,
     )
+    at_spawning: bool = option(False, "At spawning", "It is observed when SSB is taken, whatever the month.")
     first_age: int = option(0, "First age", "The youngest age that it covers.")
     last_age: int = option(0, "Last age", "The oldest age that it covers.")
     both_zones: bool = option(False, "Both zones", "The index covers the other zone as well.", TWO_STOCKS)
@@ -156,7 +161,18 @@ class Parameter(Settings):
     )
 
 
+class ImportedSettings(Settings):
+    first_year: int = option(0, "First year", "Earlier data are left out.")
+    last_year: int = option(0, "Last year", "Later data are left out.")
+    plus_age: int = option(
+        0, "Plus-group age", "Older fish are merged with it. The indices and parameters below are made anew to suit it."
+    )
+
+
 class VpaConfig(ModelConfig):
+    imported: ImportedSettings | None = option(
+        None, "Imported tables", "How the stock's tables become the model's data."
+    )
     mixing: Mixing = option(
         Mixing.NONE,
         "Mixing of the stocks",

@@ -32,11 +32,26 @@ class IndexData:
     selection: Floats
     weights: Floats
     growth: Growth | None = None
+    survey: str = ""  # shared by the indices that are the ages of one survey
+
+
+@dataclass(frozen=True)
+class YearlyBiology:
+    """M is the parameter of its age times `m_pattern`. Only for data whose oldest age is the plus age, unexpanded."""
+
+    m_pattern: Floats
+    maturity: Floats
+    f_before_spawning: Floats
+    m_before_spawning: Floats
+    catch_weights: Floats
 
 
 @dataclass(frozen=True)
 class ZoneData:
-    """A negative `spawning_month` means the average over the year. `maturity` runs to the expanded plus age."""
+    """A negative `spawning_month` means the average over the year. `maturity` runs to the expanded plus age.
+
+    Where the biology is given `by_year`, those two are only the nearest that VPA-2BOX's files can hold.
+    """
 
     name: str
     spawning_month: float
@@ -44,6 +59,7 @@ class ZoneData:
     catch: Floats
     spawning_weights: Floats
     indices: tuple[IndexData, ...]
+    by_year: YearlyBiology | None = None
 
 
 @dataclass(frozen=True)

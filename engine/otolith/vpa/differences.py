@@ -25,11 +25,14 @@ def _notes(*groups: Lines) -> list[Note]:
 
 
 def differences_in_setup(setup: Setup) -> list[Note]:
+    """Imported tables have no run by 4.01 to differ from."""
+    if setup.config.imported:
+        return []
     return _notes(_indices(setup), _tags(setup), _parameters(setup), _penalties(setup), _refits(setup))
 
 
 def differences_in_result(config: VpaConfig, fit: Fit, retrospective: Retrospective | None) -> list[Note]:
-    return _notes(_result(fit, config.terminal == "n"), _peels(retrospective))
+    return [] if config.imported else _notes(_result(fit, config.terminal == "n"), _peels(retrospective))
 
 
 def _indices(setup: Setup) -> Lines:
@@ -194,7 +197,7 @@ def _links_by_number(setup: Setup) -> Iterator[int]:
 
 def _refits(setup: Setup) -> Lines:
     config, bootstrap = setup.config, setup.config.bootstrap
-    if config.retrospective.peels:
+    if config.peels:
         first_dropped = next(p for p, row in enumerate(setup.plan.rows) if row.year == setup.last_year)
         links = _links_by_number(setup)
         parts = {

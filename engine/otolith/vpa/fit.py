@@ -9,19 +9,23 @@ from otolith.errors import ModelError
 from otolith.estimation.delta_method import coefficients_of_variation, correlations, log_standard_errors
 from otolith.estimation.search import Estimate, estimate
 from otolith.estimation.seeds import stream
-from otolith.estimation.verdict import judge
+from otolith.estimation.verdict import Convergence, judge
 from otolith.numerics.arrays import Floats
 from otolith.vpa.index_fits import index_fit
 from otolith.vpa.kernels.inputs import code
 from otolith.vpa.kernels.likelihood import term_constant
 from otolith.vpa.kernels.objective import State, VpaObjective
 from otolith.vpa.options import Block, Component
-from otolith.vpa.result import Fit, IndexFit, ParameterEstimate, Series, StockRecruitFit
+from otolith.vpa.result import SSB_UNIT, BiologyByYear, Fit, IndexFit, ParameterEstimate, Series, StockRecruitFit
 from otolith.vpa.setup import Setup, curve_years
 from otolith.vpa.tag_fits import n_tag_cells, tag_constant, tag_fit
 from otolith.words import listed, span
 
 REMEDIES = "Fix it, link it to another parameter or give it a prior."
+UNTUNED = (
+    "No index tunes this VPA, so the last year's values are those assumed, and their interval is that of the prior. "
+    "The last few years' estimates rest on that assumption; earlier ones less and less."
+)
 
 
 def search(setup: Setup) -> Estimate:
@@ -75,9 +79,7 @@ def describe_fit(setup: Setup, found: Estimate) -> Fit:
         expanded_age=data.expanded_age,
         zones=[zone.name for zone in data.zones],
         mixing=config.mixing,
-        convergence=judge(
-            found, plan.space, config.search, lambda end: objective.state(end).ssb[:, -1], _fault(state), REMEDIES
-        ),
+        convergence=_convergence(setup, found, objective, state),
         objective=total,
         objective_with_constants=with_constants,
         components=components,
@@ -104,12 +106,30 @@ def describe_fit(setup: Setup, found: Estimate) -> Fit:
         spawning_weights=setup.given.spawning_weights,
         maturity=np.array([zone.maturity for zone in data.zones]),
         spawning_month=np.array([zone.spawning_month for zone in data.zones], dtype=np.float64),
+        by_year=_biology_by_year(setup),
+        ssb_unit="tonnes" if config.imported else SSB_UNIT,
         parameters=_parameters(setup, found, state),
         correlation=correlations(found.covariance) if has_covariance else None,
         indices=indices,
         tags=tags,
         stock_recruit=stock_recruit_fit(setup, state),
     )
+
+
+def _convergence(setup: Setup, found: Estimate, objective: VpaObjective, state: State) -> Convergence:
+    def last_ssb(values: Floats) -> Floats:
+        return objective.state(values).ssb[:, -1]
+
+    verdict = judge(found, setup.plan.space, setup.config.search, last_ssb, _fault(state), REMEDIES)
+    if verdict.status != "converged" or setup.series or setup.cohorts:
+        return verdict
+    return verdict.model_copy(update={"headline": "Converged, but untuned", "findings": [UNTUNED, *verdict.findings]})
+
+
+def _biology_by_year(setup: Setup) -> BiologyByYear | None:
+    given, n_years = [zone.by_year for zone in setup.data.zones if zone.by_year], len(setup.years)
+    tables = {name: np.array([getattr(each, name)[:n_years] for each in given]) for name in BiologyByYear.model_fields}
+    return BiologyByYear(**tables) if given else None
 
 
 def _undefined_part(setup: Setup, state: State) -> str:

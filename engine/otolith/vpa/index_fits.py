@@ -71,6 +71,7 @@ def index_fit(setup: Setup, number: int, state: State) -> IndexFit:
         distribution=settings.distribution,
         units=settings.units,
         month=settings.month,
+        at_spawning=settings.at_spawning,
         first_age=settings.first_age,
         last_age=settings.last_age,
         scale=series.scale,

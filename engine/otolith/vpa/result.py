@@ -9,6 +9,7 @@ from otolith.schema import Array, ModelResult, Record
 from otolith.vpa.options import Block, Component, Distribution, Method, Mixing, Units
 
 Series: TypeAlias = checks.Series
+SSB_UNIT = "thousands of weight units"
 
 
 class ParameterEstimate(Record):
@@ -43,6 +44,7 @@ class IndexFit(Record):
     distribution: Distribution
     units: Units
     month: float
+    at_spawning: bool = False
     first_age: int
     last_age: int
     scale: float
@@ -92,12 +94,22 @@ class StockRecruitFit(Record):
     sigma: Array
 
 
+class BiologyByYear(Record):
+    """Arrays run [zone][year][age]. SSB is taken after these fractions of F and of M."""
+
+    maturity: Array
+    f_before_spawning: Array
+    m_before_spawning: Array
+    catch_weights: Array
+
+
 class Fit(Record):
     """`ssb` is in thousands of weight units, and `f` is the summary F that `f_label` describes.
 
     `N` is before mixing (by stock under overlap) and runs to the expanded age. It has one more year, whose first age
     is null. `correlation` is between the searched parameters, and `log_se` holds delta-method errors of logarithms.
     `transfer` and `maturity` run [zone][age]; a negative `spawning_month` means the average over the year.
+    Where there is a `by_year`, it holds what was used, and `maturity` and `spawning_month` only summarise it.
     """
 
     years: list[int]
@@ -132,6 +144,8 @@ class Fit(Record):
     spawning_weights: Array
     maturity: Array
     spawning_month: Array
+    by_year: BiologyByYear | None = None
+    ssb_unit: str = SSB_UNIT
     parameters: list[ParameterEstimate]
     correlation: Array | None
     indices: list[IndexFit]

@@ -60,7 +60,7 @@ def set_up(data: VpaData, config: VpaConfig, peel: int = 0) -> Setup:
     cohorts = cohorts_until(data, last_year) if tags.used else []
     plan = plan_parameters(data, config, series, cohorts, last_year)
     weights = np.array([spawning_weights(data, zone)[:n_years] for zone in data.zones])
-    maturity = np.array([zone.maturity for zone in data.zones])[:, np.newaxis, :]
+    maturity = np.array([zone.by_year.maturity[:n_years] if zone.by_year else [zone.maturity] for zone in data.zones])
     by_age = np.empty((0, maturity.shape[2]))
     given = KernelInputs(
         _rules(data, config, tags, last_year),
@@ -76,12 +76,19 @@ def set_up(data: VpaData, config: VpaConfig, peel: int = 0) -> Setup:
         _stacked(by_age, [each.weights for each in series]),
         np.array([each.sizes for each in series]).reshape(-1, maturity.shape[2], SIZE_STEPS),
         *tag_tables(data, cohorts, tags, plan.positions),
+        _by_year(data),
     )
     return Setup(data, config, last_year, series, cohorts, plan, given)
 
 
 def _stacked(empty: Floats, tables: list[Floats]) -> Floats:
     return np.ascontiguousarray(np.concatenate([empty, *tables]))
+
+
+def _by_year(data: VpaData) -> Floats:
+    given = [zone.by_year for zone in data.zones if zone.by_year]
+    tables = np.array([(each.m_pattern, each.f_before_spawning, each.m_before_spawning) for each in given])
+    return np.ascontiguousarray(tables.swapaxes(0, 1)) if given else np.empty((0, 0, 0, 0))
 
 
 def _zones(data: VpaData, plan: ParameterPlan) -> Table:
@@ -190,6 +197,7 @@ def _index_tables(data: VpaData, config: VpaConfig, series: list[Series], plan: 
                 plan.positions[f"{prefix}{Block.VARIANCE}.{each.number}"],
                 takes_catchability(each) and config.catchability == "concentrated",
                 has_own_variance and config.weighting.mode == Weighting.CONCENTRATED,
+                settings.at_spawning,
                 settings.month / 12.0,
             )
         )

@@ -34,7 +34,8 @@ def _initial_state(setup: Setup) -> str:
 
 def _fleet(setup: Setup, fleet: Fleet) -> str:
     ages, config = setup.data.ages, setup.config
-    selectivity = f"Selectivity estimated for ages {span(ages[fleet.minus], ages[fleet.plus])}"
+    selectivity = f"Selectivity estimated for ages {span(ages[fleet.minus], ages[fleet.plateau])}"
+    selectivity += ", and flat above" * (fleet.plateau < fleet.plus)
     if not fleet.estimated:
         changes = setup.data.selectivity[fleet.name].first_years[1:].tolist()
         selectivity = "Selectivity fixed" + (f", changing in {listed(changes)}" if changes else "")

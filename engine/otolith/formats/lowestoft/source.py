@@ -103,7 +103,7 @@ def _tables(files: Files, candidates: list[Candidate], unused: list[Unused], not
     for each in candidates:
         file, content = each.file, each.finding.content
         if file in fleets:
-            tables.append(replace(read_table(file, files[file], each.finding, unused), name=fleets[file]))
+            tables.append(replace(read_table(file, files[file], each.finding, unused, notes), name=fleets[file]))
             if each.finding.is_doubtful:
                 text = f"{file} is taken as the {content.role.label} by {each.finding.evidence}: check that."
                 notes.append(Note(kind="warning", text=text))
@@ -112,7 +112,7 @@ def _tables(files: Files, candidates: list[Candidate], unused: list[Unused], not
             continue
         what = content.label or f"{content.role.label}{f' of the {content.part}' * bool(content.part)}, not needed"
         try:
-            table = read_table(file, files[file], each.finding, [])
+            table = read_table(file, files[file], each.finding, [], [])
             spare.append(replace(table, role=Role.UNUSED, understood=f"{what}; {table.understood}"))
         except InputError as error:
             unused.append(Unused(file, f"{what}; it could not be read either ({error.cause})"))

@@ -6,6 +6,7 @@ from otolith.formats.lowestoft.contents import Finding, unit_in
 from otolith.formats.lowestoft.lines import Rows
 from otolith.formats.stock.tables import Role, StockTable, Unused
 from otolith.numerics.arrays import Floats
+from otolith.schema import Note
 from otolith.words import counted
 
 MATRIX, BY_AGE, SCALAR, BY_YEAR = 1, 2, 3, 5
@@ -29,7 +30,7 @@ def _totals(rows: Rows, matrix: Floats) -> tuple[Floats, str]:
     raise rows.error("expected one total catch for each year, found a table whose values differ by age")
 
 
-def read_table(file: str, content: bytes, finding: Finding, unused: list[Unused]) -> StockTable:
+def read_table(file: str, content: bytes, finding: Finding, unused: list[Unused], notes: list[Note]) -> StockTable:
     rows, role = Rows(file, content), finding.content.role
     if rows.line("the type code").wholes[0] != 1:
         raise rows.error("expected the sexes combined (1), found them apart (2): add the two into one table")
@@ -47,8 +48,12 @@ def read_table(file: str, content: bytes, finding: Finding, unused: list[Unused]
         (values, understood), by_age = _totals(rows, values), False
     if rows.surplus:
         unused.append(Unused(file, f"{counted(rows.surplus, 'value')} beyond the declared ages"))
+    last = rows.at - 1
     if extra := rows.skip_numbers(size):
         unused.append(Unused(file, f"{counted(extra, 'row')} beyond the declared {'years' if by_year else 'one'}"))
+        if any(line.words != rows.lines[last].words for line in rows.lines[last : rows.at]):
+            text = f"{file} has more rows than its header declares. Those from line {rows.lines[last + 1].number} on"
+            notes.append(Note(kind="warning", text=f"{text} are not used: check its years and its layout code."))
     return StockTable(
         key=file,
         file=file,

@@ -21,11 +21,14 @@ def _timing(rows: Rows, name: str) -> tuple[float, float] | None:
     return start, end
 
 
-def _role_of_total(name: str) -> tuple[Role, str]:
-    """Ages of -1 mark an index that is not by age, usually of SSB."""
-    if re.search(r"\btsb|\bfsb|biomass|cpue", name, re.IGNORECASE) and not re.search(r"ssb|spawn|egg", name, re.I):
-        return Role.BIOMASS_INDEX, "its ages are -1, and its name suggests an index of biomass"
-    return Role.SPAWNING_INDEX, "its ages are -1, which marks an index of spawning biomass"
+def _role_of_total(name: str, notes: list[Note]) -> tuple[Role, str]:
+    """Ages of -1 mark an index that is not by age, usually of SSB. The file does not say what else it might be."""
+    if re.search(r"(?i)ssb|spawn|egg|larv", name):
+        return Role.SPAWNING_INDEX, "its ages are -1, and its name suggests an index of spawning biomass"
+    role = Role.BIOMASS_INDEX if re.search(r"(?i)\btsb|\bfsb|biomass|cpue", name) else Role.SPAWNING_INDEX
+    text = f"{name} has the ages -1, so it is not by age. It is taken as an {role.label}: correct that if it is not."
+    notes.append(Note(kind="warning", text=text))
+    return role, "its ages are -1, so it is not by age"
 
 
 def _fleet(rows: Rows, number: int, taken: set[str], unused: list[Unused], notes: list[Note]) -> StockTable:
@@ -33,7 +36,9 @@ def _fleet(rows: Rows, number: int, taken: set[str], unused: list[Unused], notes
     name = first.name if first.name not in taken else f"{first.name} ({number})"
     years, timing = rows.extent("year"), _timing(rows, name)
     ages, rows.surplus = rows.extent("age", least=-1), 0
-    role, understood = _role_of_total(name) if ages[0] < 0 else (Role.INDEX_AT_AGE, "a row of ages for each year")
+    role, understood = (
+        _role_of_total(name, notes) if ages[0] < 0 else (Role.INDEX_AT_AGE, "a row of ages for each year")
+    )
     ages = ages if ages[0] >= 0 else range(0)
     table = rows.by_year(years, 1 + max(len(ages), 1), name)
     if rows.surplus:

@@ -29,16 +29,25 @@ from otolith.report.archive import ARRAYS, RESULT
 from otolith.schema import Note, Settings
 from otolith.vpa.bootstrap import LEFT_OUT, Status
 from otolith.vpa.options import Mixing
-from otolith.vpa.result import VpaResult
+from otolith.vpa.result import BiologyByYear, VpaResult
 from otolith.words import counted, listed
 
 START_FILE, KIND, VERSION = "vpa-start.json", "otolith-vpa-start", 1
 ARRAY_NAMES = ("numbers", "f", "m", "transfer", "catch", "weights")
+YEARLY_NAMES = ("catch_weights", "maturity")
 YEARS_AHEAD, RECENT_YEARS, REPLICATES_WITHOUT_BOOTSTRAP, FEWEST_FOR_A_CURVE = 15, 3, 500, 8
 _REASONS = {Status.POOR_FIT: "a very poor fit in the VPA", Status.FAILED: "not converging in the VPA"}
 CATCH_WEIGHTS = (
     "A VPA has only spawning weights, so they stand in for the weights of the catch. "
     "If they are fecundities, or the catch is much lighter or heavier, give the catch weights under Weights."
+)
+YEARLY_BIOLOGY = (
+    "Catches and biomass are in tonnes. The past has the VPA's M, maturity and weights of each year; the projected "
+    "years and the benchmarks have the last year's M and maturity."
+)
+MEAN_FRACTION = (
+    "The VPA's fraction of F before spawning varies by age or year. Here it is {:.3g} throughout, the mean over the "
+    "last year's spawners, and maturity is adjusted so that past SSB is still the VPA's."
 )
 
 
@@ -50,7 +59,7 @@ class StartGroup(Settings):
 
 
 class Start(Settings):
-    """`left_out` says why, by run."""
+    """`left_out` says why, by run. If the biology is `by_year`, there are two more files of records."""
 
     kind: Literal["otolith-vpa-start"]
     version: Literal[1]
@@ -61,6 +70,7 @@ class Start(Settings):
     groups: list[StartGroup] = Field(min_length=1, max_length=2)
     left_out: dict[Annotated[int, Field(gt=0)], str]
     warnings: list[str]
+    by_year: bool = False
 
 
 def _stored(stored: Files) -> tuple[VpaResult, Arrays]:
@@ -86,11 +96,25 @@ def _warnings(result: VpaResult) -> list[str]:
         )
     if not result.spawning_weights[:, -1].any(axis=1).all():
         raise InputError(f"expected the VPA to have spawning weights for {result.years[-1]}, found none")
+    if result.by_year and not result.by_year.maturity[:, -1].any():
+        raise InputError(f"expected the VPA to have mature fish in {result.years[-1]}, found none")
     findings = [convergence.headline] * (convergence.status != "converged") + convergence.findings
     if result.bootstrap and result.bootstrap.flagged:
         flagged = listed(f"{count:,} with {reason}" for reason, count in result.bootstrap.flagged.items())
         findings.append(f"Of its {counted(result.bootstrap.replicates, 'replicate')}, some are doubtful: {flagged}.")
     return [f"From the VPA: {finding}" for finding in findings]
+
+
+def _spawners(result: VpaResult, biology: BiologyByYear) -> tuple[Floats, Floats]:
+    """A projection has one time of spawning a zone, for both F and M. It is taken as the fraction of F.
+
+    Returns that, and the maturity by year that then gives the VPA's SSB: it takes up the rest of the mortality.
+    """
+    spawning = (result.N[:, :-1] * biology.maturity * result.spawning_weights)[:, -1] + 1e-300
+    time = np.average(biology.f_before_spawning[:, -1], axis=1, weights=spawning).round(12)
+    elapsed = time[:, np.newaxis, np.newaxis]
+    rest = (biology.f_before_spawning - elapsed) * result.F + (biology.m_before_spawning - elapsed) * result.M
+    return time, biology.maturity * np.exp(-rest)
 
 
 def make_files(stored: Files, config: Mapping[str, Any]) -> dict[str, bytes]:
@@ -112,6 +136,13 @@ def make_files(stored: Files, config: Mapping[str, Any]) -> dict[str, bytes]:
         "catch": records_of("catch"),
         "weights": result.spawning_weights[np.newaxis],
     }
+    months, maturity = result.spawning_month, np.column_stack([result.maturity[:, :plus], plus_maturity])
+    if biology := result.by_year:
+        time, by_year = _spawners(result, biology)
+        months, maturity = 12.0 * time, by_year[:, -1]
+        arrays |= {"catch_weights": biology.catch_weights[np.newaxis], "maturity": by_year[np.newaxis]}
+        if np.ptp(biology.f_before_spawning[biology.maturity > 0.0]) > 1e-9:
+            warnings.append(MEAN_FRACTION.format(time[0]))
     structure = {Mixing.OVERLAP: Structure.OVERLAP}.get(result.mixing, Structure.DIFFUSION)
     start = Start(
         kind=KIND,
@@ -123,8 +154,8 @@ def make_files(stored: Files, config: Mapping[str, Any]) -> dict[str, bytes]:
         groups=[
             StartGroup(
                 name=printable(name, 200),
-                spawning_month=result.spawning_month[zone],
-                maturity=[*result.maturity[zone, :plus], plus_maturity[zone]],
+                spawning_month=months[zone],
+                maturity=maturity[zone].tolist(),
                 ssb=result.ssb[zone].tolist(),
             )
             for zone, name in enumerate(result.zones)
@@ -135,6 +166,7 @@ def make_files(stored: Files, config: Mapping[str, Any]) -> dict[str, bytes]:
             if status in LEFT_OUT
         },
         warnings=warnings,
+        by_year=biology is not None,
     )
     binary = {
         f"{name}.bin": array.transpose(0, 1, 3, 2).astype(tables.DOUBLE).tobytes() for name, array in arrays.items()
@@ -204,7 +236,7 @@ def _read_start(files: Files, name: str) -> Start:
 def read(files: Files, name: str) -> Reading[ProjectionData]:
     start, arrays, names = _read_start(files, name), {}, {}
     n_years, n_ages = len(start.groups[0].ssb), [len(group.maturity) for group in start.groups]
-    for role in ARRAY_NAMES:
+    for role in ARRAY_NAMES + YEARLY_NAMES * start.by_year:
         names[role] = found = require_file(files, f"{role}.bin", "file", Place(name))
         arrays[role] = tables.binary_table(
             found, files[found], 1 if role == "transfer" else n_years, n_ages, Place(name), tables.DOUBLE
@@ -232,13 +264,14 @@ def read(files: Files, name: str) -> Reading[ProjectionData]:
         transfer=arrays["transfer"][:, 0],
         catch=arrays["catch"][:, :, np.newaxis],
         discards=np.zeros((n_years, 1, len(n_ages), n_ages[0])),
-        weights=arrays["weights"][0, :, np.newaxis].repeat(2, axis=1),
+        weights=np.stack([arrays["weights"][0], arrays.get("catch_weights", arrays["weights"])[0]], axis=1),
         most_replicates=max(counts) - 1 if counts else None,
         fitted_ssb=np.array([group.ssb for group in start.groups]).T,
+        past_maturity=np.array(arrays["maturity"][0], dtype=np.float64, order="C") if start.by_year else None,
     )
     data = replace(data, left_out=unusable_runs(data) | {run: printable(why) for run, why in start.left_out.items()})
     extent = {"years": (data.first_year, data.last_year), "ages": (data.first_age, last_age)}
     summaries = [TableSummary(file=names["catch"], kind="catch", total=float(data.catch[0].sum()), **extent)]
     notes = [Note(kind="warning", text=printable(text, 1000)) for text in start.warnings]
-    notes.append(Note(kind="information", text=CATCH_WEIGHTS))
+    notes.append(Note(kind="information", text=YEARLY_BIOLOGY if start.by_year else CATCH_WEIGHTS))
     return Reading(data, default_settings(data, start), {}, [name, *names.values()], summaries, notes)

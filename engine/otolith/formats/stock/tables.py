@@ -11,6 +11,7 @@ from otolith.contract import Place, TableSummary
 from otolith.numerics.arrays import Floats
 from otolith.schema import Note
 
+CORRECTIONS = "import.json"  # the file that holds the user's corrections to a stock
 Measure: TypeAlias = Literal["number", "weight", "fraction"]
 
 

@@ -1,13 +1,14 @@
 """The data file as far as its age compositions. Version 3.30 ends each list with -9999; 3.2x counts its rows first."""
 
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
 
 from otolith.errors import InputError
 from otolith.formats.stock_synthesis.words import Words
-from otolith.formats.text import printable
+from otolith.formats.text import lines_of, printable
 from otolith.limits import Limit
 from otolith.numerics.arrays import Floats
 from otolith.words import counted
@@ -75,9 +76,11 @@ def is_data_file(name: str, content: bytes) -> bool:
         data = _opening(words)
     except InputError:
         return False
-    before_names = next(ahead for ahead in range(99) if words.peek(ahead) is None or ahead == 98)
-    has_names = before_names in (4, 11) and words.at + before_names < len(words.words)
-    return has_names and len(data.years) > 1 and 0.0 < data.season_months.min() <= data.season_months.sum() < 12.5
+    counts = list(takewhile(lambda value: value is not None, map(words.peek, range(12))))
+    if len(counts) not in (4, 11) or words.at + len(counts) == len(words.words) or len(data.years) < 2:
+        return False
+    is_labelled = any("nseas" in line.casefold() for line in lines_of(content[:_HEAD_BYTES]))
+    return all(counts[:2]) and (is_labelled or abs(data.season_months.sum() - 12.0) < 0.1)
 
 
 def _fleets_330(words: Words, data: DataFile) -> None:

@@ -50,8 +50,9 @@ def _control_file(files: Files, beside: dict[str, str]) -> ControlFile | None:
     """The one that starter.ss names, or else another; but only with the labels by which it is read."""
     others = (each for each in beside.values() if re.search(r"(?i)\.(ctl|ss|ss_new)$", each))
     found = filter(None, (_named_by_starter(files, beside)[1], *others))
-    name = next((each for each in found if "natm_type" in decode(files[each][:_HEAD_BYTES]).casefold()), None)
-    return ControlFile(name, files[name]) if name else None
+    labelled = (each for each in found if "natm_type" in decode(files[each][:_HEAD_BYTES]).casefold())
+    controls = (ControlFile(each, files[each]) for each in labelled)
+    return next((control for control in controls if control.setting("natm_type") is not None), None)
 
 
 def _warnings(name: str, data: DataFile, tables: list[StockTable]) -> Iterator[str]:

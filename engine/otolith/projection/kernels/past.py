@@ -14,7 +14,7 @@ HIGHEST_PAST_F = 3.0
 
 
 class Past(NamedTuple):
-    """Arrays run [run, year, group, age]. The last three have a single run if it serves them all."""
+    """Arrays run [run, year, group, age]. The catch and both weights have a single run if it serves them all."""
 
     numbers: Floats
     f: Floats
@@ -23,6 +23,7 @@ class Past(NamedTuple):
     catch: Floats  # of all fleets
     landed_weight: Floats  # for each fish killed by fishing
     weights: Floats  # [run, year, spawners and then each fleet, group, age]
+    maturity: Floats  # [year, group, age]
 
 
 @kernel
@@ -38,6 +39,7 @@ def describe_past(biology: Biology, past: Past, first: int, year: Year, records:
                     year.transfer[group, age] = past.transfer[run, group, age]
                     set_f(year, group, age, f, True)
                     year.landing_rate[group, age] = f * past.landed_weight[shared, time, group, age]
+                    year.maturity[group, age] = past.maturity[time, group, age]
                     year.weights[0, group, age] = past.weights[weighed, time, 0, group, age]
                     year.weights[1, group, age] = past.weights[weighed, time, 1, group, age]
             mix_zones(biology, year)

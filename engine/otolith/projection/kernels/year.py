@@ -39,13 +39,26 @@ class Year(NamedTuple):
     landing_rate: Floats  # the weight landed a year for each fish present
     weights: Floats  # [spawners and then each fleet, ...]
     ssb: Floats
+    maturity: Floats
 
 
 def empty_year(biology: Biology) -> Year:
     cells, weights = np.zeros((10, *biology.maturity.shape)), np.zeros(biology.weights.shape)
     in_zone = cells[1 if len(biology.n_ages) == 2 and not biology.sexes else 0]
+    transfer, m, f, z, survival, mean_survival, landing_rate, ssb = cells[2:]
     return Year(
-        cells[0], in_zone, cells[2], cells[3], cells[4], cells[5], cells[6], cells[7], cells[8], weights, cells[9]
+        cells[0],
+        in_zone,
+        transfer,
+        m,
+        f,
+        z,
+        survival,
+        mean_survival,
+        landing_rate,
+        weights,
+        ssb,
+        biology.maturity.copy(),
     )
 
 
@@ -85,7 +98,7 @@ def spawn(biology: Biology, year: Year, group: int) -> tuple[float, float]:
     """A group's SSB and its spawners in numbers. Under overlap its fish die at the rate of the zone they are in."""
     biomass = count = 0.0
     for age in range(biology.n_ages[group]):
-        if biology.maturity[group, age] > 0.0:
+        if year.maturity[group, age] > 0.0:
             alive = timing_factor(year.z[group, age], year.survival[group, age], biology.spawning_time[group])
             present = year.in_zone[group, age]
             if biology.overlap:
@@ -93,7 +106,7 @@ def spawn(biology: Biology, year: Year, group: int) -> tuple[float, float]:
                 away = timing_factor(year.z[other, age], year.survival[other, age], biology.spawning_time[other])
                 alive += year.transfer[group, age] * (away - alive)
                 present = year.numbers[group, age]
-            spawners = present * alive * biology.maturity[group, age]
+            spawners = present * alive * year.maturity[group, age]
             year.ssb[group, age] = spawners * year.weights[0, group, age] * (1.0 / THOUSAND)
             biomass += year.ssb[group, age]
             count += spawners

@@ -1,9 +1,10 @@
 """What follows from the recursion: the ages within the plus group, next year's survivors, and spawning biomass."""
 
-from otolith.numerics.arrays import Floats
-from otolith.numerics.compilation import step
+import math
+
+from otolith.numerics.compilation import formula, step
 from otolith.numerics.tracked import Real, constant
-from otolith.vpa.kernels.inputs import Table
+from otolith.vpa.kernels.inputs import F_BEFORE_SPAWNING, M_BEFORE_SPAWNING, KernelInputs
 from otolith.vpa.kernels.stock import Stock, mix, survivors_of_two, timing_factor
 
 
@@ -63,19 +64,27 @@ def expand_plus_group(stock: Stock, overlap: bool) -> None:
             )
 
 
+@formula
+def alive_at_spawning(stock: Stock, given: KernelInputs, zone: int, year: int, age: int) -> Real:
+    """The share of those that started the year."""
+    like = min(age, stock.f.shape[2] - 1)
+    f, m = stock.f[zone, year, like], stock.m[zone, year, like]
+    if not len(given.by_year):
+        return timing_factor(f + m, stock.survival[zone, year, like], given.zones[zone].spawning_timing)
+    before = given.by_year[F_BEFORE_SPAWNING, zone, year, like], given.by_year[M_BEFORE_SPAWNING, zone, year, like]
+    return math.exp(-(before[0] * f + before[1] * m))
+
+
 @step
-def spawning_biomass(stock: Stock, fecundity: Floats, zones: Table, overlap: bool) -> None:
+def spawning_biomass(stock: Stock, given: KernelInputs, overlap: bool) -> None:
     """In thousands of weight units. Under overlap a whole stock spawns, and dies at its home zone's rate."""
-    n_zones, n_years, n_ages = stock.f.shape
-    spawners = stock.numbers if overlap else stock.in_zone
+    n_zones, n_years, _ = stock.f.shape
+    spawners, fecundity = stock.numbers if overlap else stock.in_zone, given.fecundity
     for zone in range(n_zones):
         for year in range(n_years):
             total = constant(0.0)
             for age in range(fecundity.shape[2]):
                 if fecundity[zone, year, age] != 0.0:
-                    cell = (zone, year, min(age, n_ages - 1))
-                    alive = timing_factor(
-                        stock.f[cell] + stock.m[cell], stock.survival[cell], zones[zone].spawning_timing
-                    )
+                    alive = alive_at_spawning(stock, given, zone, year, age)
                     total += fecundity[zone, year, age] * alive * spawners[zone, year, age]
             stock.ssb[zone, year] = total / 1000.0

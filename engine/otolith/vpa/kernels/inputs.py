@@ -26,6 +26,7 @@ VULNERABILITY_TERM, RECRUITMENT_TERM = code(Component.TERMINAL_AND_VULNERABILITY
 N_COMPONENTS = len(Component)
 NONE = -1
 SIZE_STEPS = 10
+M_PATTERN, F_BEFORE_SPAWNING, M_BEFORE_SPAWNING = range(3)
 
 
 def _fields(integers: str, floats: str) -> np.dtype[Any]:
@@ -38,7 +39,7 @@ PARAMETER = _fields("source", "fixed")  # `source` is its position among the est
 PRIOR = _fields("row centre_row component", "centre sigma")
 INDEX = _fields(
     "zone distribution units vulnerability first_age last_age both_zones start stop reference variance_row "
-    "concentrated_q concentrated_variance",
+    "concentrated_q concentrated_variance at_spawning",
     "timing",
 )  # `start`, `stop` and `reference` are positions among the observations
 OBSERVATION = _fields("year fitted q_row", "value spread known_variance sample_size")  # known_variance may be 0
@@ -70,3 +71,4 @@ class KernelInputs(NamedTuple):
     sizes: Floats  # [index, expanded age, step through the year], for indices of mean size
     cohorts: Table
     tag_counts: Floats  # by cell; negative where nothing was looked for
+    by_year: Floats  # [M_PATTERN and the other two, zone, year, age]; empty if the biology is not by year

@@ -52,6 +52,10 @@ def _reconstruct(given: KernelInputs, values: Reals) -> Stock:
                 stock.transfer[zone, age] = values[given.zones[zone].transfer_row + age]
             for year in range(n_years):
                 stock.m[zone, year, age] = values[given.zones[zone].m_row + age]
+    for zone in range(n_zones if len(given.by_year) else 0):
+        for year in range(n_years):
+            for age in range(n_ages):
+                stock.m[zone, year, age] *= given.by_year[codes.M_PATTERN, zone, year, age]
     run_backward(stock, given.catch, given.ties, given.zones, given.rules[0], values)
     return stock
 
@@ -89,7 +93,7 @@ def evaluate(
     if n_expanded > n_ages:
         expand_plus_group(stock, overlap)
     if reporting or rules.curve_distribution != NONE:
-        spawning_biomass(stock, given.fecundity, given.zones, overlap)
+        spawning_biomass(stock, given, overlap)
 
     fits, vulnerability = empty_fits(n_observations), zeros((n_observations if reporting else 1, n_expanded))
     for number, index in enumerate(given.indices):

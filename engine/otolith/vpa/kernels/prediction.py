@@ -7,6 +7,7 @@ from otolith.numerics.arrays import Floats
 from otolith.numerics.compilation import formula, step
 from otolith.numerics.tracked import Real, Reals, constant
 from otolith.vpa.kernels import inputs as codes
+from otolith.vpa.kernels.forward import alive_at_spawning
 from otolith.vpa.kernels.inputs import SIZE_STEPS, KernelInputs
 from otolith.vpa.kernels.stock import Stock, timing_factor
 
@@ -62,6 +63,15 @@ def _abundance(stock: Stock, given: KernelInputs, index: Any, row: int, vulnerab
 
 
 @step
+def _at_spawning(stock: Stock, given: KernelInputs, index: Any, row: int, vulnerability: Reals) -> Real:
+    year, total = given.observations[row].year, constant(0.0)
+    for age in range(index.first_age, index.last_age + 1):
+        present = stock.in_zone[index.zone, year, age] * alive_at_spawning(stock, given, index.zone, year, age)
+        total += vulnerability[age] * given.weights[row, age] * present
+    return total
+
+
+@step
 def _mean_trait(stock: Stock, given: KernelInputs, number: int, row: int, vulnerability: Reals) -> Real:
     """F, Z, size, or the share of the zone's own stock, averaged over the fish that the index samples."""
     index, year = given.indices[number], given.observations[row].year
@@ -101,7 +111,9 @@ def predict(stock: Stock, given: KernelInputs, number: int, predicted: Reals, vu
         elif slot > 0:
             for age in range(index.first_age, index.last_age + 1):
                 vulnerability[age] = vulnerabilities[slot - 1, age]
-        if index.units in (codes.NUMBERS, codes.BIOMASS):
+        if index.at_spawning:
+            predicted[row] = _at_spawning(stock, given, index, row, vulnerability)
+        elif index.units in (codes.NUMBERS, codes.BIOMASS):
             predicted[row] = _abundance(stock, given, index, row, vulnerability)
         else:
             predicted[row] = _mean_trait(stock, given, number, row, vulnerability)

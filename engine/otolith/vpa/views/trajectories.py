@@ -52,7 +52,7 @@ def headlines(result: VpaResult) -> list[Headline]:
             ends = [(short(each.low[zone, -1]), short(each.high[zone, -1])) for each in intervals(result, name)]
             detail = "95%: {} to {}".format(*ends[0]) if ends else ""
             detail = "No interval: see the verdict" if ends and ABSENT in ends[0] else detail
-            unit = {"ssb": wording.SSB_UNIT, "recruitment": f"fish at age {result.ages[0]}", "f": "per year"}[name]
+            unit = {"ssb": result.ssb_unit, "recruitment": f"fish at age {result.ages[0]}", "f": "per year"}[name]
             value = short(getattr(result, name)[zone, -1])
             found.append(Headline(f"{label} {result.years[-1]}{wording.in_zone(result, zone)}", value, unit, detail))
     return found
@@ -95,7 +95,7 @@ def _table(result: VpaResult) -> Table:
         for zone in range(len(result.zones))
         for at, year in enumerate(result.years)
     ]
-    caption = f"SSB in {wording.SSB_UNIT}; recruitment in fish at age {result.ages[0]}; F is: {result.f_label}."
+    caption = f"SSB in {result.ssb_unit}; recruitment in fish at age {result.ages[0]}; F is: {result.f_label}."
     return Table("series", "Table of SSB, recruitment and F", columns, rows, caption, folded=True)
 
 
@@ -110,7 +110,7 @@ def _stock_recruit(result: VpaResult) -> list[Block]:
             plots.line(spawners, expected, "Beverton-Holt"),
             plots.points(curve.ssb[zone], recruits, "VPA", text=curve.years),
         ]
-        layout = plots.layout(f"SSB ({wording.SSB_UNIT})", f"Fish at age {result.ages[0]}", x={"rangemode": "tozero"})
+        layout = plots.layout(f"SSB ({result.ssb_unit})", f"Fish at age {result.ages[0]}", x={"rangemode": "tozero"})
         caption = f"Sigma {figures(curve.sigma[zone], 3)}, autocorrelation {figures(curve.correlation[zone], 2)}."
         blocks.append(
             Figure(

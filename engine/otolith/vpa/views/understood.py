@@ -3,11 +3,15 @@
 from itertools import groupby
 from typing import Any
 
+import numpy as np
+
 from otolith.contract import RowLabel
+from otolith.numerics.arrays import Floats
 from otolith.report import plots
 from otolith.report.blocks import Cell, Column, Facts, Figure, Section, Table
 from otolith.vpa import options
 from otolith.vpa.config import Parameter, VpaConfig
+from otolith.vpa.data import YearlyBiology
 from otolith.vpa.layout import BLOCK_TITLES, Row
 from otolith.vpa.options import Block, CatchError, Method, Weighting
 from otolith.vpa.parameter_plan import rows_of
@@ -67,9 +71,30 @@ def _population(setup: Setup) -> list[tuple[str, str]]:
     for number, zone in enumerate(data.zones):
         catch, spawning = setup.given.catch[number].sum(), zone.spawning_month
         when = "as the average over the year" if spawning < 0 else f"{spawning:g} months into the year"
+        when = _before_spawning(zone.by_year) if zone.by_year else when
         label = f"Zone {number + 1}" if len(data.zones) > 1 else "Stock"
         facts.append((label, f"{zone.name}: {catch:,.0f} fish caught in all. SSB is taken {when}"))
+        facts += _yearly_biology(zone.by_year) if zone.by_year else []
     return facts
+
+
+def _before_spawning(biology: YearlyBiology) -> str:
+    def extent(fractions: Floats) -> str:
+        mature = fractions[biology.maturity > 0.0] if biology.maturity.any() else fractions
+        return " to ".join(dict.fromkeys(f"{each:.3g}" for each in (mature.min(), mature.max())))
+
+    if not (biology.f_before_spawning.any() or biology.m_before_spawning.any()):
+        return "at the start of the year, in tonnes"
+    return f"after {extent(biology.f_before_spawning)} of F and {extent(biology.m_before_spawning)} of M, in tonnes"
+
+
+def _yearly_biology(biology: YearlyBiology) -> list[tuple[str, str]]:
+    varies_m, varies_maturity = (np.ptp(each, axis=0).max() > 1e-9 for each in (biology.m_pattern, biology.maturity))
+    by_year = "By age and year, as in its table; each parameter below is an age's mean, and scales all its years"
+    return [
+        ("Natural mortality", by_year if varies_m else "By age, as in the parameters below"),
+        ("Maturity", "By age and year" if varies_maturity else "By age, the same in every year"),
+    ]
 
 
 def _fitting(setup: Setup) -> list[tuple[str, str]]:
@@ -123,7 +148,7 @@ def _penalties(setup: Setup) -> list[tuple[str, str]]:
 
 
 def _extras(config: VpaConfig) -> list[tuple[str, str]]:
-    search, bootstrap, peels = config.search, config.bootstrap, config.retrospective.peels
+    search, bootstrap, peels = config.search, config.bootstrap, config.peels
     starts = f"From up to {counted(search.starts, 'start')}, seed {config.seed}" + "; no covariance" * (
         not search.covariance
     )
@@ -169,7 +194,7 @@ def _indices(setup: Setup) -> Table:
                     spans((series.years + setup.data.first_year).tolist()),
                     measures,
                     span(settings.first_age, settings.last_age),
-                    wording.timing(settings.month),
+                    wording.timing(settings.month, settings.at_spawning),
                     wording.VULNERABILITIES[settings.vulnerability],
                     errors,
                 ]

@@ -4,7 +4,6 @@ from otolith.report.blocks import Cell, Column
 from otolith.vpa.options import Component, Distribution, Method, Mixing, Units, Vulnerability
 from otolith.vpa.result import Fit
 
-SSB_UNIT = "thousands of weight units"
 UNITS = {
     Units.NUMBERS: "numbers",
     Units.BIOMASS: "biomass",
@@ -56,7 +55,11 @@ COMPONENTS = {
 }
 
 
-def timing(month: float) -> str:
+def timing(month: float, at_spawning: bool = False) -> str:
+    if at_spawning:
+        return "at spawning"
+    if month > 0 and month % 1:
+        return f"after {month / 12:.3g} of the year"
     return "average over the year" if month < 0 else "start of the year" if month == 0 else f"after month {month:g}"
 
 
@@ -76,7 +79,7 @@ def zone_cell(fit: Fit, zone: int) -> list[Cell]:
 def series_titles(fit: Fit) -> dict[str, tuple[str, str]]:
     """The title and the axis label of each headline series."""
     return {
-        "ssb": ("Spawning biomass", f"SSB ({SSB_UNIT})"),
+        "ssb": ("Spawning biomass", f"SSB ({fit.ssb_unit})"),
         "recruitment": ("Recruitment", f"Fish at age {fit.ages[0]}"),
         "f": (fit.f_label, "F (per year)"),
     }

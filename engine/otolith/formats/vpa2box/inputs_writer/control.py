@@ -10,6 +10,7 @@ from otolith.formats.vpa2box.inputs_writer.fields import code_of, number, number
 from otolith.vpa.config import VpaConfig, WeightingSettings
 from otolith.vpa.data import VpaData
 from otolith.vpa.options import Mixing, Weighting
+from otolith.words import listed
 
 _SMALLEST_WEIGHTING = 1e-5
 
@@ -92,5 +93,7 @@ def settings_not_held(data: VpaData, config: VpaConfig) -> Iterator[str]:
             f"The summary F ({summary.statistic}, ages {summary.first_age} to {summary.last_age}) has no place in "
             "these files. Otolith will show the apical F of all ages; the fit is the same."
         )
+    if chosen := config.diagnostics.chosen:
+        yield f"The diagnostics ({listed(chosen)}) have no place in these files."
     if bootstrap.replicates and bootstrap.kind == "parametric" and bootstrap.file_format == "binary":
         yield "A parametric bootstrap cannot ask for binary replicate files here, so both programs will write text."

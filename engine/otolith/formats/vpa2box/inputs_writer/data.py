@@ -8,6 +8,7 @@ import numpy as np
 from otolith.errors import InputError
 from otolith.formats.vpa2box import codes
 from otolith.formats.vpa2box.inputs_writer.fields import END_OF_BLOCK, aligned, code_of, number, numbers, quoted, record
+from otolith.formats.vpa2box.inputs_writer.yearly import spawning_weights_as_written, with_whole_month
 from otolith.numerics.arrays import Floats
 from otolith.vpa import options
 from otolith.vpa.config import IndexSettings
@@ -69,7 +70,7 @@ def _zone(setup: Setup, zone: int, notes: list[str]) -> list[str]:
             {n: index.selection for n, index in indices.items()},
         ),
         *by_index("Index weights: index, year, then each age", {n: index.weights for n, index in indices.items()}),
-        *_block("Spawning weights: year, then each age", aligned(_given_rows(data, own.spawning_weights))),
+        *_block("Spawning weights: year, then each age", aligned(_given_rows(data, spawning_weights_as_written(own)))),
     ]
 
 
@@ -77,6 +78,7 @@ def _as_written(setup: Setup, zone: int, index: int, notes: list[str]) -> IndexS
     data, key = setup.data, setup.data.index_key(zone, index)
     settings = setup.config.indices[key]
     name, used = index_label(key, settings.name), any(series.key == key for series in setup.series)
+    settings = with_whole_month(setup, zone, settings)
     month = min(int(settings.month), -1) if settings.month < 0 else int(settings.month)
     if used and 0 <= settings.month != month:
         cause = f"a data file holds only whole months, but {name} is observed at month {settings.month:g}"

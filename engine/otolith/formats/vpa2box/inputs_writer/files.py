@@ -11,6 +11,7 @@ from otolith.formats.vpa2box.inputs_writer.control import control_file, settings
 from otolith.formats.vpa2box.inputs_writer.data import data_file, growth_file, tag_file
 from otolith.formats.vpa2box.inputs_writer.fields import plain
 from otolith.formats.vpa2box.inputs_writer.parameters import parameter_file
+from otolith.formats.vpa2box.inputs_writer.yearly import biology_not_held
 from otolith.formats.vpa2box.outputs.lines import encoded
 from otolith.formats.vpa2box.reader import POOLING
 from otolith.formats.vpa2box.safe_names import FIXED_NAMES, safe_name
@@ -26,6 +27,7 @@ _LINE_WIDTH = 110
 def write_inputs(problem: Problem[VpaData, VpaConfig]) -> dict[str, bytes]:
     data, config, setup = problem.data, problem.config, set_up(problem.data, problem.config)
     stem, notes = _stem(config.control_file), [*settings_not_held(data, config), *_beyond_the_original(setup)]
+    notes += biology_not_held(setup)
     names = {role: f"{stem}.{ending}" for role, ending in _ENDINGS.items()}
     if any(note.text == POOLING for note in problem.notes):
         notes.append("The two pooled zones are written as the one stock that Otolith fitted.")

@@ -1,0 +1,86 @@
+"""A stock's weights, maturity and mortality in every year and at every age, with stand-ins for those not given."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from otolith.errors import InputError
+from otolith.formats.stock.lookup import by_name, filled, only
+from otolith.formats.stock.remarks import Remarks
+from otolith.formats.stock.tables import Role, Stock, StockTable
+from otolith.numerics.arrays import Flags, Floats
+
+ASSUMED_M = 0.2
+# Maturity may pass 1 a little where it is spawning output over weight.
+_HIGHEST = {Role.NATURAL_MORTALITY: 20.0, Role.MATURITY: 2.0, Role.F_BEFORE_SPAWNING: 1.0, Role.M_BEFORE_SPAWNING: 1.0}
+
+
+def weights_table(stock: Stock) -> StockTable:
+    """That of the stock, or else one of the catch."""
+    if table := only(stock, Role.STOCK_WEIGHTS) or only(stock, Role.CATCH_WEIGHTS):
+        return table
+    raise InputError(
+        "expected a table of weights at age, found none. Add one; for Stock Synthesis, that is wtatage.ss, or a "
+        "control file with a von Bertalanffy curve",
+        stock.files[0],
+    )
+
+
+@dataclass(frozen=True)
+class Biology:
+    """Arrays run [year, age], and weights are in tonnes. A gap matters, and is told of, only where it is `needed`."""
+
+    stock: Stock
+    years: range
+    ages: range
+    remarks: Remarks
+    needed: Flags | None = None
+
+    def _filled(self, table: StockTable, needed: Flags | None = None) -> Floats:
+        return filled(table, self.years, self.ages, self.remarks, self.needed if needed is None else needed)
+
+    def _rate(self, role: Role, otherwise: float) -> Floats:
+        if (table := only(self.stock, role)) is None:
+            return np.full((len(self.years), len(self.ages)), otherwise)
+        if (highest := float(np.nanmax(table.scaled, initial=0.0))) > _HIGHEST[role]:
+            raise InputError(f"expected {role.label} of at most {_HIGHEST[role]:g}, found {highest:g}", *table.place)
+        return self._filled(table)
+
+    def natural_mortality(self) -> Floats:
+        if not self.stock.having(Role.NATURAL_MORTALITY):
+            self.remarks.warn(
+                f"The files give no natural mortality that can be read, so M is set to {ASSUMED_M:g} at every age "
+                "unless the settings change it. That is a convention, not knowledge of this stock, and every "
+                "estimate depends on it."
+            )
+        return self._rate(Role.NATURAL_MORTALITY, ASSUMED_M)
+
+    def maturity(self) -> Floats:
+        if not self.stock.having(Role.MATURITY):
+            self.remarks.warn("The files give no maturity, so every fish counts as mature: SSB is total biomass.")
+        return self._rate(Role.MATURITY, 1.0)
+
+    def before_spawning(self) -> tuple[Floats, Floats]:
+        """The fractions of F and of M."""
+        time, roles = self.stock.spawning_time or 0.0, (Role.F_BEFORE_SPAWNING, Role.M_BEFORE_SPAWNING)
+        for role in roles if self.stock.spawning_time is None else ():
+            if not self.stock.having(role):
+                self.remarks.tell(f"The files give no {role.label}, so it is 0.")
+        return self._rate(roles[0], time), self._rate(roles[1], time)
+
+    def stock_weights(self) -> Floats:
+        if (table := weights_table(self.stock)).role != Role.STOCK_WEIGHTS:
+            self.remarks.tell(f"The files give no stock weights, so the {table.label} stand in for them.")
+        return self._filled(table)
+
+    def catch_weights(self, fleet: str, caught: Flags | None = None) -> Floats:
+        """The fleet's own; else those of the whole catch; else the mean of the other fleets'; else the stock's."""
+        given = by_name(self.stock, Role.CATCH_WEIGHTS)
+        if own := given.get(fleet) or given.get(""):
+            return self._filled(own, caught)
+        if fleet and given:
+            self.remarks.tell(f"The files give no weights for {fleet}, so those of the other fleets stand in.")
+        if not given:
+            self.remarks.tell("The files give no catch weights, so the stock weights stand in for them.")
+        tables = list(given.values()) or [weights_table(self.stock)]
+        return np.asarray(np.mean([self._filled(table, caught) for table in tables], axis=0))

@@ -1,0 +1,123 @@
+"""The parameters of a VPA's last year: which are estimated, which are tied to those, and where they start."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from otolith.formats.stock.lookup import only
+from otolith.formats.stock.remarks import Remarks
+from otolith.formats.stock.surveys import Survey
+from otolith.formats.stock.tables import Role, Stock
+from otolith.numerics.arrays import Floats
+from otolith.vpa.data import VpaData
+from otolith.vpa.options import Block, Method
+from otolith.vpa.plus_group import positive_catch
+from otolith.words import spans
+
+RECENT_YEARS, ROUNDS, USUAL_PEELS = 5, 12, 5
+FIRST_F, LEAST_GUESS, PEAK_F_RANGE, F_RANGE = 0.3, 1e-5, (0.05, 1.5), (1e-7, 5.0)
+# Log-scale SDs of the priors. Those of tuned ages are weak, and only keep a poorly seen cohort within reason.
+TUNED_F_SIGMA, TUNED_SURVIVORS_SIGMA, UNTUNED_SIGMA = 1.0, 2.0, 0.3
+SURVIVORS_RANGE = 1e5  # either side of the start
+
+
+class Guess(NamedTuple):
+    """By age below the plus group: F in the last year, and the usual survivors of the recent years."""
+
+    f: Floats
+    survivors: Floats
+
+
+def _cohort_analysis(catch: Floats, m: Floats, last_f: Floats) -> tuple[Floats, Floats]:
+    """F and survivors by Pope's approximation, which needs no kernel. The last two ages share their F."""
+    f, survivors, taken = np.empty_like(catch), np.empty_like(catch), catch * np.exp(-m / 2.0)
+    f[-1] = np.append(last_f, last_f[-1])
+    survivors[-1] = taken[-1] / np.expm1(f[-1])
+    for year in range(len(catch) - 2, -1, -1):
+        later = survivors[year + 1] * np.exp(f[year + 1] + m[year + 1])
+        survivors[year, :-2] = later[1:-1]
+        survivors[year, -2:] = later[-1] * taken[year, -2:] / taken[year, -2:].sum()
+        f[year] = np.log1p(taken[year] / survivors[year])
+    return f[:, :-1], survivors[:, :-1]
+
+
+def first_guess(catch: Floats, m: Floats) -> Guess:
+    """The last year's F is made to equal the mean of the years before it, as in an untuned VPA.
+
+    A zero in the catch says nothing of a cohort's size, so the age's usual catch stands in for it.
+    """
+    usual = np.array([np.median(column[column > 0]) if column.any() else 1.0 for column in catch.T])
+    catch, m = positive_catch(np.where(catch > 0, catch, usual))[-RECENT_YEARS - 1 :], m[-RECENT_YEARS - 1 :]
+    last_f = np.full(catch.shape[1] - 1, FIRST_F)
+    for _ in range(ROUNDS):
+        f, survivors = _cohort_analysis(catch, m, last_f)
+        last_f = np.exp(np.log(f[:-1]).mean(axis=0))
+        last_f = np.maximum(last_f * np.clip(last_f.max(), *PEAK_F_RANGE) / last_f.max(), LEAST_GUESS)
+    return Guess(last_f, np.exp(np.log(survivors).mean(axis=0)))
+
+
+def _tuned_ages(data: VpaData, surveys: list[Survey]) -> list[int]:
+    """Those whose cohort a survey has seen in one of the last two years, at no age older than it sees."""
+    single = [(each.ages[0], each) for each in surveys if each.ages and len(each.ages) == 1 and not each.is_mostly_zero]
+    seen = {age + back for age, each in single for back in (0, 1) if each.values[-1 - back] > 0}
+    return [age for age in data.ages[:-1] if age in seen and age <= max(own for own, _ in single)]
+
+
+def _untuned_guess(stock: Stock, data: VpaData, m: Floats, guess: Guess, remarks: Remarks) -> Guess:
+    """With no index the guess is the answer, so its survivors are those that its F leaves of the last catch."""
+    table, year, catch = only(stock, Role.FISHING_MORTALITY), data.last_year, data.zones[0].catch[-1, :-1]
+    f = table.on([year], data.ages[:-1])[0] if table else np.zeros(1)
+    if table and ((f > 0) & (f < F_RANGE[1])).all():
+        remarks.warn(f"There is no index, so F in {year} is taken from {table.place.file}, not estimated.")
+        f = np.maximum(f, LEAST_GUESS)
+    else:
+        remarks.warn(f"There is no index, so F in {year} is assumed to be as in the {RECENT_YEARS} years before.")
+        f = guess.f
+    return Guess(f, np.where(catch > 0, catch * np.exp(-m[-1, :-1] / 2.0) / np.expm1(f), guess.survivors))
+
+
+def _short(value: float) -> float:
+    return float(f"{value:.3g}")
+
+
+def _estimated(f: float, survivors: float | None, is_tuned: bool) -> dict[str, Any]:
+    start, lower, upper, sigma = _short(f), *F_RANGE, TUNED_F_SIGMA
+    if survivors is not None:
+        start, sigma = _short(survivors), TUNED_SURVIVORS_SIGMA
+        lower, upper = _short(start / SURVIVORS_RANGE), _short(max(start, 1.0) * SURVIVORS_RANGE)
+    sigma = sigma if is_tuned else UNTUNED_SIGMA
+    return {"method": Method.PRIOR, "start": start, "lower": lower, "upper": upper, "sigma": sigma}
+
+
+def last_year_settings(
+    stock: Stock, data: VpaData, m: Floats, surveys: list[Survey], reference: int, remarks: Remarks
+) -> tuple[str, dict[str, Any]]:
+    """Whether the parameters are F or survivors, and each of them. The `reference` age is always estimated.
+
+    A catch of 0 cannot give a cohort's size from its F, so where a recent one would have to, survivors are estimated.
+    """
+    ages, is_tuned = data.ages[:-1], any(not each.is_mostly_zero for each in surveys)
+    guess = first_guess(data.zones[0].catch, m)
+    guess = guess if is_tuned else _untuned_guess(stock, data, m, guess, remarks)
+    f, survivors, catch = (dict(zip(ages, each, strict=False)) for each in (*guess, data.zones[0].catch.T))
+    tuned, caught = _tuned_ages(data, surveys), [age for age in ages if catch[age][-1] > 0]
+    reference = min(caught, key=lambda age: abs(age - reference), default=reference)
+    free = sorted({*tuned, reference})
+    unknown = [age for age in ages if age not in {*free, *caught}]
+    by_survivors = bool(unknown) or not all(catch[age][-USUAL_PEELS - 1 :].all() for age in free)
+    leaders = [age for age in free if f[age] >= 0.5 * f[reference] and age in caught] or [reference]
+
+    def row(age: int) -> dict[str, Any]:
+        if age in free:
+            return _estimated(f[age], survivors[age] if by_survivors else None, is_tuned)
+        if age in unknown:
+            return {"method": Method.FIXED, "start": _short(survivors[age])}
+        leader = min(leaders, key=lambda each: abs(each - age))
+        return {"method": Method.TIED, "start": _short(f[age] / f[leader]), "follows": f"{Block.TERMINAL}.{leader}"}
+
+    if unknown:
+        remarks.warn(
+            f"At age {spans(unknown)} there is neither a catch nor an index in {data.last_year}, so the survivors "
+            "are set to the mean of the recent years."
+        )
+    return "n" if by_survivors else "f", {f"{Block.TERMINAL}.{age}": row(age) for age in ages}
