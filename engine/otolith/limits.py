@@ -12,6 +12,8 @@ class Limit(Enum):
     YEARS = (300, "years")
     AGES = (150, "ages")
     INDICES = (100, "indices or fleets")
+    CELLS = (2_000_000, "cells in a spreadsheet")
+    TABLES = (1000, "tables in spreadsheets")
     TAG_COHORTS = (5000, "tag cohorts or tag parameters")
     PARAMETERS = (1000, "estimated parameters")
     REPLICATES = (100_000, "replicates or trials")

@@ -8,6 +8,7 @@ from otolith.errors import InputError
 from otolith.formats.aspm_tables.format import FORMATS as ASPM_FORMATS
 from otolith.formats.gym_files.format import FORMATS as GYM_FORMATS
 from otolith.formats.pro2box.format import FORMATS as PROJECTION_FORMATS
+from otolith.formats.stock import format as stock
 from otolith.formats.text import printable
 from otolith.formats.vpa2box.format import VPA2BOX
 from otolith.gym.model import GYM
@@ -16,9 +17,9 @@ from otolith.vpa.model import VPA
 from otolith.words import listed
 
 _ENTRIES: list[tuple[Model[Any, Any, Any], list[Format[Any, Any, Any]]]] = [
-    (VPA, [VPA2BOX]),
+    (VPA, [VPA2BOX, *stock.VPA_FORMATS]),
     (PROJECTION, PROJECTION_FORMATS),
-    (ASPM, ASPM_FORMATS),
+    (ASPM, [*ASPM_FORMATS, *stock.ASPM_FORMATS]),
     (GYM, GYM_FORMATS),
 ]
 MODELS = {model.name: model for model, _ in _ENTRIES}
