@@ -8,11 +8,13 @@ from otolith.errors import InputError
 from otolith.formats.aspm_tables.format import FORMATS as ASPM_FORMATS
 from otolith.formats.gym_files.format import FORMATS as GYM_FORMATS
 from otolith.formats.pro2box.format import FORMATS as PROJECTION_FORMATS
+from otolith.formats.simulation_files.format import SIMULATION_FILES
 from otolith.formats.stock import format as stock
 from otolith.formats.text import printable
 from otolith.formats.vpa2box.format import VPA2BOX
 from otolith.gym.model import GYM
 from otolith.projection.model import PROJECTION
+from otolith.simulator.model import SIMULATION
 from otolith.vpa.model import VPA
 from otolith.words import listed
 
@@ -21,6 +23,7 @@ _ENTRIES: list[tuple[Model[Any, Any, Any], list[Format[Any, Any, Any]]]] = [
     (PROJECTION, PROJECTION_FORMATS),
     (ASPM, [*ASPM_FORMATS, *stock.ASPM_FORMATS]),
     (GYM, GYM_FORMATS),
+    (SIMULATION, [SIMULATION_FILES]),
 ]
 MODELS = {model.name: model for model, _ in _ENTRIES}
 FORMATS = {model.name: formats for model, formats in _ENTRIES}

@@ -1,0 +1,1 @@
+"""The settings of a simulation. The defaults are the basic scenario of the paper."""

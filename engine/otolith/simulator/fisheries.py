@@ -1,0 +1,148 @@
+"""The fisheries in use: their selectivity, their effort, and their catchability before its noise."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from otolith.errors import InputError
+from otolith.estimation.seeds import stream
+from otolith.numerics.arrays import Floats
+from otolith.population.ogives import logistic, normal_flank
+from otolith.schema import Note
+from otolith.simulator.biology import LENGTHS, LOG_19, NEGLIGIBLE
+from otolith.simulator.config.fishing import Fishery
+from otolith.simulator.config.simulation import SimulationConfig
+from otolith.simulator.data import Effort
+from otolith.simulator.kernels import LAND
+from otolith.simulator.ocean import EQUATORIAL_BAND, Ocean
+from otolith.words import counted, listed, span
+
+SEASONS = {"none": 0.0, "north": 1.0, "south": -1.0}
+
+
+@dataclass(frozen=True)
+class Fisheries:
+    """`effort` has a mean of 1 where there is any: in each fishery, or in all the longline fisheries together."""
+
+    names: list[str]
+    settings: list[Fishery]
+    selectivity: Floats  # [fishery, length]
+    effort: Floats  # [month, cell, fishery]
+    catchability: Floats  # [month, fishery], before the common multiplier
+    notes: list[Note]
+
+
+def used_fisheries(config: SimulationConfig) -> dict[str, Fishery]:
+    return {name: fishery for name, fishery in config.fisheries.items() if fishery.used}
+
+
+def selectivity(fishery: Fishery) -> Floats:
+    """Eq. 21, or a normal curve."""
+    if fishery.selectivity == "logistic":
+        curve = logistic(LENGTHS, fishery.length_cm, LOG_19 * fishery.width_cm)
+    else:
+        curve = normal_flank(np.abs(LENGTHS - fishery.length_cm), fishery.width_cm, 0.0)
+    return np.where((fishery.smallest_cm <= LENGTHS) & (curve > NEGLIGIBLE), curve, 0.0)
+
+
+def catchability(config: SimulationConfig, fishery: Fishery) -> Floats:
+    """Eq. 22 by month, without its noise."""
+    month = np.arange(config.n_months)
+    swing = SEASONS[fishery.season] * config.fishing.season_amplitude * np.cos(2.0 * np.pi * (month - 5) / 12.0)
+    return np.asarray(fishery.catchability * (1.0 + fishery.trend_percent / 100.0) ** (month / 12.0) * (1.0 + swing))
+
+
+def lognormal(rng: np.random.Generator, sigma: float | Floats, shape: tuple[int, ...]) -> Floats:
+    """With a mean of 1."""
+    return np.asarray(np.exp(sigma * rng.standard_normal(shape) - 0.5 * sigma**2))
+
+
+def _grounds(config: SimulationConfig, ocean: Ocean, name: str) -> Floats:
+    """A fishery's synthetic map. Purse seiners keep to the equatorial band."""
+    fishery = config.fisheries[name]
+    is_seine = fishery.gear in ("associated", "unassociated")
+    fished = (ocean.zone == fishery.zone) & ((np.abs(ocean.latitude) < EQUATORIAL_BAND) | (not is_seine))
+    if not fished.any():
+        where = f" within {EQUATORIAL_BAND:g}° of the equator, where purse seiners fish" * is_seine
+        raise InputError(f"zone {fishery.zone} has no ocean{where}", setting=f"fisheries.{name}.zone")
+    weights = fished * lognormal(stream(config.seed, f"grounds of {name}"), config.effort.patchiness, fished.shape)
+    return np.asarray(weights / weights[fished].mean())
+
+
+def _synthetic_effort(config: SimulationConfig, ocean: Ocean, name: str) -> Floats:
+    """A trend times a fixed map times noise, by [month, cell]."""
+    chosen, gear, n_months = config.effort, config.fisheries[name].gear, config.n_months
+    if gear in ("longline", "small"):
+        trend = np.linspace(1.0, chosen.longline_growth if gear == "longline" else chosen.small_gear_growth, n_months)
+    else:
+        trend = logistic(config.first_year + np.arange(n_months) / 12.0, chosen.seine_midpoint, chosen.seine_years)
+    grounds = _grounds(config, ocean, name)
+    effort, fished = np.outer(trend, grounds), np.flatnonzero(grounds)
+    effort[:, fished] *= lognormal(stream(config.seed, f"effort of {name}"), chosen.sigma, (n_months, len(fished)))
+    return effort
+
+
+def _given_effort(config: SimulationConfig, ocean: Ocean, name: str, table: Effort, notes: list[Note]) -> Floats:
+    """A row's effort is spread evenly over its months, and effort without a place over the synthetic map."""
+    rows = table.fishery == (table.names.index(name) if name in table.names else -1)
+    rows &= (table.year >= config.first_year) & (table.year <= config.last_year) & (table.values > 0.0)
+    is_placed, zone = not np.isnan(table.latitude[0]), config.fisheries[name].zone
+    cells = ocean.cells_at(table.latitude[rows], table.longitude[rows]) if is_placed else np.zeros(rows.sum(), np.int64)
+    kept = (cells != LAND) & (ocean.zone[cells] == zone) if is_placed else cells == 0
+    values = table.values[rows]
+    if not kept.any():
+        cause = f"{table.file} has no effort of {name} in zone {zone} in {span(config.first_year, config.last_year)}"
+        raise InputError(f"{cause}: add it, or do not use this fishery", setting=f"fisheries.{name}")
+    if not kept.all():
+        text = (
+            f"{table.file}: {values[~kept].sum() / values.sum():.2%} of the effort of {name} is on land or outside "
+            f"zone {zone}, and is left out ({counted((~kept).sum(), 'row')}, from line {table.lines[rows][~kept][0]})."
+        )
+        notes.append(Note(kind="warning", text=text))
+    by_period = np.zeros((len(config.years), 12 // table.n_months, ocean.n_cells if is_placed else 1))
+    np.add.at(
+        by_period,
+        (table.year[rows][kept] - config.first_year, (table.month[rows][kept] - 1) // table.n_months, cells[kept]),
+        values[kept],
+    )
+    effort = np.repeat(by_period / table.n_months, table.n_months, axis=1).reshape(config.n_months, -1)
+    if is_placed:
+        return effort
+    grounds = _grounds(config, ocean, name)
+    return np.asarray(effort * grounds / grounds.sum())
+
+
+def _check_table(config: SimulationConfig, table: Effort, notes: list[Note]) -> None:
+    for number, name in enumerate(table.names):
+        if name not in config.fisheries:
+            cause = f"expected a fishery of the settings, {listed(config.fisheries, 16, 'or')}, found {name!r}"
+            raise InputError(cause, table.file, int(table.lines[table.fishery == number][0]))
+    if outside := int(((table.year < config.first_year) | (table.year > config.last_year)).sum()):
+        text = f"{table.file}: {counted(outside, 'row')} outside {span(config.first_year, config.last_year)} left out."
+        notes.append(Note(kind="information", text=text))
+
+
+def fisheries_of(config: SimulationConfig, ocean: Ocean, table: Effort | None) -> Fisheries:
+    used, notes = used_fisheries(config), list[Note]()
+    if table:
+        _check_table(config, table, notes)
+    effort = np.array(
+        [
+            _given_effort(config, ocean, name, table, notes) if table else _synthetic_effort(config, ocean, name)
+            for name in used
+        ]
+    )
+    totals, strata = effort.sum(axis=(1, 2)), np.count_nonzero(effort, axis=(1, 2))
+    for name in np.array(list(used))[strata == 0]:
+        cause = f"{name} has no effort before the last year: its rise is still far off"
+        raise InputError(cause, setting="effort.seine_midpoint")
+    longline = np.array([fishery.gear == "longline" for fishery in used.values()])
+    totals[longline], strata[longline] = totals[longline].sum(), strata[longline].sum()
+    return Fisheries(
+        names=list(used),
+        settings=list(used.values()),
+        selectivity=np.array([selectivity(fishery) for fishery in used.values()]),
+        effort=np.ascontiguousarray(effort.transpose(1, 2, 0)) * (strata / totals),
+        catchability=np.column_stack([catchability(config, fishery) for fishery in used.values()]),
+        notes=notes,
+    )
