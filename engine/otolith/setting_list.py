@@ -73,7 +73,7 @@ def rows_text(rows: Sequence[str]) -> str:
     """Rows of one family, such as `f_ratio.1975–1998`."""
     if len(rows) == 1:
         return rows[0]
-    return family(rows[0]) + spans(int(row.rpartition(".")[2]) for row in rows)
+    return family(rows[0]) + spans(sorted(int(row.rpartition(".")[2]) for row in rows))
 
 
 def value_text(value: Any) -> str:

@@ -5,10 +5,12 @@ from typing import Any
 
 from fastapi.responses import HTMLResponse
 
+from otolith.diagnostics import NAMES
 from otolith.overrides import leaves
 from otolith.registry import MODELS
 from otolith.report import page
 from otolith.report.archive import own_version
+from otolith.setting_list import family, rows_text
 from otolith_backend.access import Caller
 
 HERE = Path(__file__).parent
@@ -21,7 +23,16 @@ def _on_one_line(value: object) -> str:
 
 
 def _in_words(changes: dict[str, Any]) -> list[str]:
-    return [f"{path} = {_on_one_line(value)}" for path, value in leaves(changes) if path != "title"]
+    """Numbered rows that were changed alike take one item, and so do the diagnostics that were turned on."""
+    checks, alike = [], dict[tuple[str, str, str], list[str]]()
+    for path, value in leaves(changes):
+        row, _, name = path.rpartition(".")
+        if row.startswith("diagnostics.") and (name, value) == ("run", True):
+            checks.append(row.removeprefix("diagnostics."))
+        elif path != "title":
+            alike.setdefault((family(row), name, _on_one_line(value)), []).append(row)
+    items = [f"{rows_text(rows)}.{name} = {text}".removeprefix(".") for (_, name, text), rows in alike.items()]
+    return items + [f"diagnostics = {'all' if len(checks) == len(NAMES) else ', '.join(checks)}"] * bool(checks)
 
 
 def _file_size(size: int) -> str:
