@@ -4,7 +4,7 @@ import io
 import os
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 
 from otolith.errors import InputError
@@ -42,14 +42,20 @@ def gather(uploads: Iterable[tuple[str, bytes]], *, unpack: bool = True) -> dict
     return files
 
 
-def unzip(zip_name: str, content: bytes, within: str = "") -> list[tuple[str, bytes]]:
-    """The members whose names start with `within`. Sizes are checked first, and no member is read past its own."""
+def unzip(
+    zip_name: str, content: bytes, within: str = "", only: Collection[str] | None = None
+) -> list[tuple[str, bytes]]:
+    """The members whose names start with `within`, and are among the `only` ones if those are given.
+
+    Sizes are checked first, and no member is read past its own.
+    """
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             members = [
                 member
                 for member in archive.infolist()
                 if member.filename.startswith(within)
+                and (only is None or member.filename in only)
                 and not member.filename.endswith(("/", "\\"))
                 and not _is_clutter(member.filename)
             ]

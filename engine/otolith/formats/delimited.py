@@ -4,43 +4,22 @@ The delimiter is found from the header, which may stand below a title. The decim
 the whole file; where they leave it open, as `1,250` does, the reader stops and asks for a `# decimal: comma` line.
 """
 
-import csv
 import math
 import re
-import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from otolith.errors import InputError
+from otolith.formats import cells as cell_text
+from otolith.formats.cells import MISSING, TOTALS, Mark, plain_name, split_line
 from otolith.formats.text import lines_of, printable
 from otolith.schema import Note
 from otolith.words import listed
 
-DELIMITERS = ",;\t|"
 HEADER_WITHIN = 30
-MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "–", "—", "."})
-_TOTALS = frozenset({"total", "totals", "grand_total", "sum", "suma", "somme"})
-_MARKS = {"point": ".", "comma": ","}
-_DECLARED = re.compile(r'"?#\s*decimal\s*[:=]\s*(point|comma)', re.IGNORECASE)
-_COMMENTED = re.compile(r"([+-]?[0-9.][0-9.,eE+-]*)\s*#")
-_WHOLE = re.compile(r"(?:[^\W\d]+[ _]?)?([0-9]{1,9})(?:[.,]0+)?\s*(\+?)")
-_EXPONENT = re.compile(r"[0-9](?:[.,][0-9]*)?[eE]\+?0*[0-8]")
-# A number with each decimal mark. Its whole part may be in groups of three.
-_NUMBER = {
-    mark: re.compile(
-        rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{other} '][0-9]{{3}})+)(?:[{mark}][0-9]*)?|[{mark}][0-9]+)"
-        r"(?:[eE][+-]?[0-9]+)?"
-    )
-    for mark, other in (".,", ",.")
-}
-
-
-def plain_name(heading: str) -> str:
-    """'Catch (t)' as 'catch_t', and 'Año' as 'ano'."""
-    letters = "".join(each for each in unicodedata.normalize("NFKD", heading) if not unicodedata.combining(each))
-    return re.sub(r"[\W_]+", "_", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", "_", letters).casefold()).strip("_")
+_WORDED = re.compile(r"(?:[^\W\d]+[ _]?)?([0-9][0-9.,]*)\s*\+?")
 
 
 class Layout(NamedTuple):
@@ -61,21 +40,16 @@ class Header(NamedTuple):
     missing: list[str]
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    if '"' not in line:
-        return [cell.strip() for cell in line.split(delimiter)]
-    try:
-        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
-    except csv.Error:
-        return [line]
+def _whole(text: str) -> int | None:
+    return cell_text.whole_number(worded[1] if (worded := _WORDED.fullmatch(text)) else text)
 
 
 def find_header(lines: Sequence[str], layout: Layout) -> Header | None:
     """The first of the top lines that names every required column; failing that, the one that lacks the fewest."""
     best = None
     for number, line in enumerate(lines[:HEADER_WITHIN], start=1):
-        for delimiter in DELIMITERS:
-            cells = _cells(line[:10_000], delimiter)
+        for delimiter in cell_text.DELIMITERS[::-1]:
+            cells = split_line(line[:10_000], delimiter)
             found = {layout.column_of(cell) for cell in cells}
             missing = [column for column in layout.required if column not in found]
             if len(missing) < len(best.missing if best else layout.required) and not line.lstrip().startswith("#"):
@@ -106,31 +80,26 @@ class Row:
     def name(self, column: str) -> str:
         if not self.cells[column]:
             raise self.unexpected(column, "a name")
-        return " ".join(printable(unicodedata.normalize("NFKC", self.cells[column]), 100).split())
+        return cell_text.tidy_name(self.cells[column])
 
     def whole(self, column: str) -> int:
         """A year or an age, which may be written `Age 1`, `10+`, `1950.0` or `1.95E+03`."""
-        text = self.cells[column]
-        if _EXPONENT.fullmatch(text) and (value := float(text.replace(",", "."))).is_integer():
-            return int(value)
-        if not (match := _WHOLE.fullmatch(text)) or re.fullmatch(r"[1-9][0-9]{0,2}[.,]000", text):
+        if (value := _whole(self.cells[column])) is None:
             raise self.unexpected(column, "a whole number")
-        return int(match[1])
+        return value
 
     def is_plus_group(self, column: str) -> bool:
         return self.cells[column].endswith("+")
 
     def number(self, column: str, expected: str = "a number", lowest: float = 0.0, highest: float = 1e100) -> float:
         text, mark = self.cells[column], self.table.decimal_mark
-        if mark is None and all(pattern.fullmatch(text) for pattern in _NUMBER.values()) and re.search("[.,]", text):
+        if mark is None and cell_text.could_be_two(text):
             cause = f"{text!r} could have a decimal mark or a thousands separator, and no other number in the file "
             raise self.error(cause + "shows which. Put '# decimal: point' or '# decimal: comma' on the first line")
-        mark = mark or "."
-        if not _NUMBER[mark].fullmatch(text):
-            other = any(pattern.fullmatch(text) for pattern in _NUMBER.values())
-            word = "point" if mark == "." else "comma"
-            raise self.unexpected(column, f"a decimal {word}, as elsewhere in the file," if other else expected)
-        value = float(re.sub(rf"[^0-9eE+{mark}-]", "", text).replace(",", "."))
+        mark = mark or "point"
+        if (value := cell_text.to_number(text, mark)) is None:
+            elsewhere = f"a decimal {mark}, as elsewhere in the file,"
+            raise self.unexpected(column, elsewhere if cell_text.is_number(text) else expected)
         if not (math.isfinite(value) and lowest <= value <= highest):
             raise self.unexpected(column, expected)
         return value
@@ -177,11 +146,12 @@ class DelimitedTable:
         header = self._header
         width = max(position for position, heading in enumerate(header.cells) if heading) + 1
         for line, text in enumerate(self._lines[header.line :], start=header.line + 1):
-            cells = _cells(text, header.delimiter)
+            cells = split_line(text, header.delimiter)
             filled = [cell for cell in cells if cell]
             if not filled or cells == header.cells or (filled[0].startswith("#") and filled[0] != "#N/A"):
                 continue
-            if _is_total(filled):
+            keys = [cells[at] for key in ("year", "age") if (at := self._positions.get(key, len(cells))) < len(cells)]
+            if _is_total(filled) or any(key.casefold() in TOTALS for key in keys):
                 self.note("a row of totals is left out", line)
                 continue
             if any(cells[width:]) or len(cells) < width:
@@ -190,27 +160,20 @@ class DelimitedTable:
                     header.delimiter == "," and len(cells) > width
                 )
                 raise InputError(f"{cause}: {printable(text, 60)!r}{hint}", self.name, line)
-            if commented := _COMMENTED.match(cells[width - 1]):
-                cells[width - 1] = commented[1]
+            cells[width - 1] = cell_text.without_comment(cells[width - 1])
             yield Row(self, line, {column: cells[position] for column, position in self._positions.items()})
 
     @cached_property
-    def decimal_mark(self) -> str | None:
+    def decimal_mark(self) -> Mark | None:
         """As declared; else as the first number that fits only one mark has it; else None, if it could be either."""
-        for line in self._lines[: self.header_line]:
-            if declared := _DECLARED.match(line.strip()):
-                return _MARKS[declared[1].casefold()]
-        has_comma = False
-        for row in self.rows:
-            for text in row.cells.values():
-                fitting = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(text)]
-                if len(fitting) == 1:
-                    return fitting[0]
-                has_comma |= bool(fitting) and "," in text
-        return None if has_comma or self._header.delimiter == ";" else "."
+        texts = [text for row in self.rows for text in row.cells.values()]
+        if mark := cell_text.declared_mark(self._lines[: self.header_line]) or cell_text.evident_mark(texts):
+            return mark
+        has_comma = any("," in text and cell_text.is_number(text) for text in texts)
+        return None if has_comma or self._header.delimiter == ";" else "point"
 
 
 def _is_total(filled: list[str]) -> bool:
     """A row that opens with 'Total'. If a year or an age follows, that is the name of a fleet or an index instead."""
-    is_keyed = len(filled) > 2 and _WHOLE.fullmatch(filled[1]) is not None
-    return filled[0][0].isalpha() and plain_name(filled[0]) in _TOTALS and not is_keyed
+    is_keyed = len(filled) > 2 and _whole(filled[1]) is not None
+    return filled[0][0].isalpha() and plain_name(filled[0]) in TOTALS and not is_keyed

@@ -4,7 +4,8 @@ import posixpath
 
 from otolith.contract import Files
 from otolith.errors import InputError
-from otolith.formats.delimited import Layout, find_header, plain_name
+from otolith.formats.cells import AGE_HEADINGS, FLEET_HEADINGS, YEAR_HEADINGS, plain_name
+from otolith.formats.delimited import Layout, find_header
 from otolith.formats.names import looks_like_backup
 from otolith.formats.text import lines_of
 from otolith.words import listed
@@ -15,18 +16,18 @@ TONNES_PER = {"t": 1.0, "mt": 1.0, "tonnes": 1.0, "tons": 1.0, "kt": 1e3, "kg": 
 # Recognised only so that the message can say what is wrong with them.
 NOT_WEIGHTS = ("n", "number", "numbers", "fish")
 
-_YEAR, _AGE, _FLEET = ("year", "yr", "ano", "annee"), ("age", "edad"), ("fleet", "gear", "flota", "flottille")
-
 
 def _weighed(*names: str) -> list[str]:
     return [f"{name}_{unit}" for name in names for unit in (*TONNES_PER, *NOT_WEIGHTS)] + list(names)
 
 
 LAYOUTS = {
-    "catch": Layout({"year": _YEAR, "fleet": _FLEET, "catch": _weighed("catch", "captura")}, ["year", "catch"]),
+    "catch": Layout(
+        {"year": YEAR_HEADINGS, "fleet": FLEET_HEADINGS, "catch": _weighed("catch", "captura")}, ["year", "catch"]
+    ),
     "biology": Layout(
         {
-            "age": _AGE,
+            "age": AGE_HEADINGS,
             "natural_mortality": ("natural_mortality", "m"),
             "weight_start": _weighed("weight_start", "start_weight"),
             "weight_mid": _weighed("weight_mid", "mid_weight"),
@@ -36,7 +37,7 @@ LAYOUTS = {
     ),
     "index": Layout(
         {
-            "year": _YEAR,
+            "year": YEAR_HEADINGS,
             "index": ("index", "indice", "series"),
             "value": ("value", "cpue", "valor", "valeur"),
             "sigma": ("sigma", "log_sd", "log_se"),
@@ -46,19 +47,19 @@ LAYOUTS = {
     ),
     "catch_at_age": Layout(
         {
-            "year": _YEAR,
-            "fleet": _FLEET,
-            "age": _AGE,
+            "year": YEAR_HEADINGS,
+            "fleet": FLEET_HEADINGS,
+            "age": AGE_HEADINGS,
             "number": ("number", "numbers", "proportion", "numero", "nombre"),
         },
         ["year", "fleet", "age", "number"],
     ),
     "selectivity": Layout(
         {
-            "fleet": _FLEET,
-            "age": _AGE,
+            "fleet": FLEET_HEADINGS,
+            "age": AGE_HEADINGS,
             "selectivity": ("selectivity", "selectividad", "selectivite"),
-            "first_year": ("first_year", "from_year", *_YEAR),
+            "first_year": ("first_year", "from_year", *YEAR_HEADINGS),
         },
         ["fleet", "age", "selectivity"],
     ),

@@ -43,7 +43,10 @@ def _is_settings(files: Files, name: str) -> bool:
 
 
 def is_control(files: Files, name: str) -> bool:
-    """The settings file; or, in a folder without one, the catch table if another of the tables lies beside it."""
+    """The settings file; or, in a folder without one, the catch table if the others lie beside it in these layouts.
+
+    Any other set of tables is left to the reader of spreadsheets.
+    """
     if not name.casefold().endswith(ENDINGS):
         return _is_settings(files, name)
     if not (is_named(name, "catch") or has_header(files, name, "catch")):
@@ -51,8 +54,9 @@ def is_control(files: Files, name: str) -> bool:
     beside = [each for each in sorted(files) if posixpath.dirname(each) == posixpath.dirname(name)]
     if any(_is_settings(files, each) and not looks_like_backup(posixpath.basename(each)) for each in beside):
         return False
-    has_company = any(has_header(files, each, kind) for kind in REQUIRED[1:] for each in candidates(files, name, kind))
-    return has_company and candidates(files, name, "catch")[:1] == [name]
+    found = {kind: candidates(files, name, kind) for kind in LAYOUTS}
+    is_whole = all(found[kind] for kind in REQUIRED) and found["catch"][0] == name
+    return is_whole and all(has_header(files, names[0], kind) for kind, names in found.items() if names)
 
 
 def _open_tables(files: Files, control: str) -> dict[str, DelimitedTable]:

@@ -5,7 +5,8 @@ import numpy as np
 from otolith.aspm.data import AspmData
 from otolith.errors import InputError
 from otolith.formats.aspm_tables.layouts import NOT_WEIGHTS, TONNES_PER
-from otolith.formats.delimited import DelimitedTable, Row, plain_name
+from otolith.formats.cells import plain_name
+from otolith.formats.delimited import DelimitedTable, Row
 from otolith.schema import Note
 
 HEAVIEST_FISH_T = 1.5

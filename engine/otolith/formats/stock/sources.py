@@ -7,7 +7,11 @@ from typing import NamedTuple
 
 from otolith.contract import Files
 from otolith.errors import InputError
+from otolith.formats.importing.checks import catch_disagrees
+from otolith.formats.importing.corrections import corrected
+from otolith.formats.importing.questions import as_warnings, questions
 from otolith.formats.lowestoft import source as lowestoft
+from otolith.formats.sheets import source as sheets
 from otolith.formats.stock.tables import Role, Stock
 from otolith.formats.stock.units import with_units
 from otolith.formats.stock_synthesis import source as stock_synthesis
@@ -28,6 +32,7 @@ class StockSource(NamedTuple):
 SOURCES = [
     StockSource(lowestoft.TITLE, lowestoft.is_control, lowestoft.read),
     StockSource(stock_synthesis.TITLE, stock_synthesis.is_control, stock_synthesis.read),
+    StockSource(sheets.TITLE, sheets.is_control, sheets.read, is_last_resort=True),
 ]
 
 
@@ -65,9 +70,24 @@ def _is_remark(name: str) -> bool:
     return posixpath.basename(name).casefold().startswith(("readme", "credit", "licen"))
 
 
-def read_stock(files: Files, control: str) -> Stock:
-    """The stock as its models get it: with every unit settled, and a note of what is left unused."""
+def stock_as_understood(files: Files, control: str) -> Stock:
+    """With the user's corrections, every unit settled, and notes on its data and on what is left unused."""
     if control not in files or (source := source_of(files, control)) is None:
         raise InputError(f"expected {listed((each.title for each in SOURCES), last='or')}", control)
-    stock = with_units(source.read(files, control))
-    return replace(stock, notes=(*stock.notes, *_left_unused(files, control, stock)))
+    stock = with_units(corrected(source.read(files, control), files))
+    notes = [
+        *stock.notes,
+        *as_warnings(questions(stock)),
+        *catch_disagrees(stock),
+        *_left_unused(files, control, stock),
+    ]
+    return replace(stock, notes=tuple(notes))
+
+
+def read_stock(files: Files, control: str) -> Stock:
+    """The stock as its models get it, which is only once the user has made every choice that it needs."""
+    stock = stock_as_understood(files, control)
+    for question in questions(stock):
+        if question.is_pressing:
+            raise question.error
+    return stock

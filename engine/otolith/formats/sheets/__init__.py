@@ -1,0 +1,1 @@
+"""Tables in CSV files and workbooks, laid out however their authors liked."""

@@ -1,0 +1,116 @@
+"""What each column of a block is: a year, an age, a name, a remark on the rows, or values."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from otolith.formats.sheets import vocabulary as known
+from otolith.formats.sheets.axes import Axis, axis_headed, is_numeric, is_text, tick, words
+from otolith.formats.sheets.blocks import Block
+from otolith.formats.sheets.grids import Cell
+from otolith.formats.sheets.vocabulary import says, topic_of
+
+
+@dataclass
+class Columns:
+    """`across` is what the header's ticks are, in a wide table. If `is_open`, nothing shows which way round it lies.
+
+    `names` tell fleets or surveys apart, and `labels` may say what each row holds.
+    """
+
+    axes: dict[Axis, int] = field(default_factory=dict)
+    across: Axis | None = None
+    is_open: bool = False
+    names: list[int] = field(default_factory=list)
+    labels: list[int] = field(default_factory=list)
+    values: list[int] = field(default_factory=list)
+    remarks: dict[Literal["unit", "timing", "month"], int] = field(default_factory=dict)
+    unused: list[int] = field(default_factory=list)
+
+
+def columns_of(block: Block) -> Columns:
+    header, found = block.header, Columns()
+    _find_axes(block, found)
+    cells = {
+        column: [row.cells[column] for row in block.rows if column in row.cells]
+        for column in sorted(header.headings)
+        if column not in found.axes.values()
+    }
+    parts, numbers = [], [column for column, held in cells.items() if held and _is_numbers(held)]
+    for column, held in cells.items():
+        heading = header.headings[column]
+        if not held:
+            continue
+        if says(known.UNIT, heading):
+            found.remarks["unit"] = column
+        elif column in numbers and says(known.TIMING, heading):
+            found.remarks["timing"] = column
+        elif column in numbers and says(known.MONTH, heading):
+            found.remarks["month"] = column
+        elif _is_a_name(heading) and (column not in numbers or _is_a_code(block, found, column, held, numbers)):
+            found.names.append(column)
+        elif column not in numbers and (says(known.QUANTITY, heading) or (header.key is None and not found.labels)):
+            found.labels.append(column)
+        elif column in numbers and not (says(known.PART, heading) and _is_a_code(block, found, column, held, numbers)):
+            found.values.append(column)
+        elif _is_headed_as_values(heading):
+            found.values.append(column)  # so that its faulty cells are named
+        else:
+            parts.append(column)
+    for column in parts:  # such as an area, which matters only if it tells rows apart
+        tells_apart = _n_keys(block, found, column) > _n_keys(block, found) and len(set(cells[column])) <= 100
+        (found.labels if tells_apart else found.unused).append(column)
+    return found
+
+
+def _is_numbers(cells: list[Cell]) -> bool:
+    return sum(map(is_numeric, cells[:500])) >= sum(map(is_text, cells[:500]))
+
+
+def _is_a_name(heading: str) -> bool:
+    """'Fleet' or 'Survey name', but not 'Fleet 1' or 'Spring survey'."""
+    patterns = (known.FLEET, known.SURVEY, known.NAME)
+    rest = words(heading)
+    for pattern in patterns:
+        rest = pattern.sub("", rest)
+    return any(says(each, heading) for each in patterns) and rest.strip() in ("", "de", "id", "code", "no", "number")
+
+
+def _is_headed_as_values(heading: str) -> bool:
+    is_known = topic_of(heading, by_age=True) not in (None, known.Topic.OTHER)
+    return is_known and not (known.own_name(heading) or says(known.NAME, heading))
+
+
+def _is_a_code(block: Block, found: Columns, column: int, held: list[Cell], numbers: list[int]) -> bool:
+    """Fleets and indices may be numbered, and 'index' may also head the values."""
+    if not all((each := tick(cell)) and each.axis is None for cell in held[:500]):
+        return False
+    if len(numbers) == 1 and not block.header.ticks:
+        return False
+    return len(set(held)) == 1 or _n_keys(block, found, column) > _n_keys(block, found)
+
+
+def _n_keys(block: Block, found: Columns, *more: int) -> int:
+    columns = [*found.axes.values(), *found.names, *found.labels, *more]
+    return len({tuple(row.cells.get(column) for column in columns) for row in block.rows})
+
+
+def _find_axes(block: Block, found: Columns) -> None:
+    """Calendar years are known by their size, whatever the corner says."""
+    header = block.header
+    named = {axis: column for column, heading in header.headings.items() if (axis := axis_headed(heading))}
+    keys = [row.cells[header.key] for row in block.rows[:50] if header.key in row.cells]
+    down = next((each.axis for cell in keys if (each := tick(cell)) and each.axis), None)
+    if not header.ticks:
+        found.axes = named or ({down: header.key} if down and header.key is not None else {})
+        return
+    across = next((each.axis for each in header.ticks.values() if each.axis), None)
+    if header.key is None:
+        found.across = across or ("year" if "year" in named and "age" not in named else "age")
+        return
+    down = down or (None if across else axis_headed(header.headings[header.key]))
+    if not (down or across):
+        found.is_open, down = True, "year" if len(block.rows) >= len(header.ticks) else "age"
+    found.across = "age" if down == "year" or (down is None and across == "age") else "year"
+    found.axes = {"year" if found.across == "age" else "age": header.key}
+    if down == across:
+        block.blame(f"expected years one way and ages the other, found {down}s both ways", block.line)

@@ -1,0 +1,204 @@
+"""The role, unit and name of a series, from the words around it and from its shape."""
+
+import posixpath
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple, TypeAlias
+
+from otolith.formats.cells import tidy_name
+from otolith.formats.sheets import vocabulary as known
+from otolith.formats.sheets.axes import axis_headed, is_total
+from otolith.formats.sheets.grids import shown
+from otolith.formats.sheets.series import Series
+from otolith.formats.sheets.vocabulary import Topic, own_name, says, topic_of, unit_in, without_brackets
+from otolith.formats.stock.tables import Role, Unit
+from otolith.formats.text import printable
+
+Source: TypeAlias = Literal["heading", "title", "sheet's name", "file's name", "folder's name"]
+
+_ROLES = {
+    Topic.F_BEFORE_SPAWNING: Role.F_BEFORE_SPAWNING,
+    Topic.M_BEFORE_SPAWNING: Role.M_BEFORE_SPAWNING,
+    Topic.NATURAL_MORTALITY: Role.NATURAL_MORTALITY,
+}
+_ROLES_BY_AGE = {
+    Topic.SELECTIVITY: Role.SELECTIVITY,
+    Topic.MATURITY: Role.MATURITY,
+    Topic.FISHING_MORTALITY: Role.FISHING_MORTALITY,
+    Topic.COMPOSITION: Role.AGE_COMPOSITION,
+}
+_OF_A_FLEET = (Role.CATCH, Role.CATCH_AT_AGE, Role.AGE_COMPOSITION, Role.SELECTIVITY)
+_PLAINLY_COUNTS = (known.NUMBERS, known.AT_AGE, known.PER_EFFORT)
+WEIGHTS = (Role.CATCH_WEIGHTS, Role.STOCK_WEIGHTS)
+
+
+class Label(NamedTuple):
+    source: Source
+    text: str
+    topic: Topic | None
+
+    def __str__(self) -> str:
+        return f"its {self.source} {printable(self.text, 60)!r}"
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """With no `role`, nothing says what the series is. `rival` is another label that says something else.
+
+    `is_assumed` marks the kind of an index, or of weights, that no label gives.
+    """
+
+    labels: list[Label]
+    decisive: Label | None = None
+    role: Role | None = None
+    rival: Label | None = None
+    name: str = ""
+    is_assumed: bool = False
+
+    @property
+    def topic(self) -> Topic | None:
+        return self.decisive.topic if self.decisive else None
+
+    @property
+    def texts(self) -> list[str]:
+        """The labels that may say more of it: a title about something else does not."""
+        return [each.text for each in self.labels if each.source == "heading" or each.topic in (None, self.topic)]
+
+    def unit_for(self, role: Role) -> Unit | None:
+        stated = (unit for text in self.texts if (unit := unit_in(text)) in (role.units if self.role else list(Unit)))
+        is_counted = (
+            role == Role.CATCH and says(known.NUMBERS, *self.texts[:1]) and not says(known.BIOMASS, *self.texts)
+        )
+        return next(stated, Unit.FISH if is_counted else None)
+
+
+def labels_of(series: Series, *, by_file_name: bool) -> list[Label]:
+    """The most particular first."""
+    block, headings = series.block, series.block.header.headings
+    over_names = [headings[column] for column in series.columns.names]
+    is_free_name = not any(says(known.FLEET, each) or says(known.SURVEY, each) for each in over_names)
+    corner = headings.get(block.header.key, "") if block.header.key is not None else ""
+    folder, file = posixpath.split(block.sheet.file)
+    units = dict.fromkeys(f"({shown(cell)})" for cell in series.remarks.get("unit", ()))
+    texts: list[tuple[Source, str]] = [
+        *(("heading", text) for text in (series.label, series.name * is_free_name, series.heading, *units)),
+        *(("title", text) for text in ("" if axis_headed(corner) else corner, *over_names, *block.titles)),
+        ("sheet's name", block.sheet.name or ""),
+        ("file's name", posixpath.splitext(file)[0] * by_file_name),
+        ("folder's name", posixpath.basename(folder) * by_file_name),
+    ]
+    return [Label(source, text, topic_of(text, by_age=series.is_by_age)) for source, text in texts if text]
+
+
+def meaning_of(series: Series, *, by_file_name: bool, is_alone: bool) -> Meaning:
+    """`is_alone`: the sheet has no other table, so that its name must be about this one."""
+    labels = labels_of(series, by_file_name=by_file_name)
+    decisive, rival = _decisive([label for label in labels if label.topic], series, is_alone)
+    meaning = Meaning(labels, decisive, rival=rival)
+    role, is_assumed = _role(meaning, series)
+    return replace(meaning, role=role, is_assumed=is_assumed, name=name_for(role, meaning, series, is_alone=is_alone))
+
+
+def _decisive(labels: Sequence[Label], series: Series, is_alone: bool) -> tuple[Label | None, Label | None]:
+    if not labels:
+        return None, None
+    first, rest = labels[0], [label for label in labels[1:] if label.source != "folder's name"]
+    outer = next((label for label in rest if label.source in ("sheet's name", "file's name")), None)
+    if first.topic in (Topic.CATCH, Topic.INDEX) and not any(says(each, first.text) for each in _PLAINLY_COUNTS):
+        # 'Catch' over a column of weights, or 'Survey' over one of selectivities, only says whose they are
+        wider = (Topic.WEIGHT, Topic.SELECTIVITY, Topic.MATURITY, Topic.NATURAL_MORTALITY, Topic.UNCERTAINTY)
+        whole = next((label for label in rest if is_alone or label.source == "title"), None)
+        if whole and whole.topic in wider and (series.is_by_age or whole.topic == Topic.UNCERTAINTY):
+            return whole, None
+    if first.source == "heading":
+        around = next((label for label in rest if label.source != "heading"), None)
+        if first.topic == Topic.CATCH and around and around.topic == Topic.INDEX:
+            return (around, None) if series.is_by_age else (first, around)
+        return first, None
+    if first.source == "title" and is_alone and outer and outer.topic != first.topic:
+        if agreeing := next((label for label in rest if label is not outer and label.topic == outer.topic), None):
+            return agreeing, None
+        if outer.topic != Topic.CATCH or first.topic not in (Topic.WEIGHT, Topic.COMPOSITION):
+            return first, outer
+    return first, None
+
+
+def _role(meaning: Meaning, series: Series) -> tuple[Role | None, bool]:
+    """The role, and whether its kind is assumed."""
+    topic, by_age, by_year, texts = meaning.topic, series.is_by_age, series.is_by_year, meaning.texts
+    if topic in (Topic.OTHER, Topic.UNCERTAINTY, Topic.EFFORT) or (topic == Topic.FISHING_MORTALITY and not by_age):
+        return Role.UNUSED, False
+    if topic in _ROLES or (topic in _ROLES_BY_AGE and by_age):
+        return (_ROLES | _ROLES_BY_AGE)[topic], False
+    if topic == Topic.WEIGHT:
+        return _weights_role(meaning)
+    if not by_year:
+        return None, False
+    if topic == Topic.INDEX:
+        return _index_role(texts, by_age)
+    unit = next(filter(None, map(unit_in, texts)), None)
+    is_weighed = unit is not None and unit.measure == "weight" and not says(known.NUMBERS, *texts)
+    if topic is None and not (
+        series.name and says(known.FLEET, *texts) and (is_weighed or says(known.NUMBERS, *texts))
+    ):
+        return None, False
+    if not by_age:
+        return (Role.CATCH if topic in (None, Topic.CATCH) else None), False
+    if says(known.PROPORTIONS, *texts) or unit == Unit.PERCENT:
+        return Role.AGE_COMPOSITION, False
+    return (None if is_weighed else Role.CATCH_AT_AGE), False
+
+
+def _weights_role(meaning: Meaning) -> tuple[Role, bool]:
+    for label in meaning.labels:
+        if label.source == "heading" or label.topic in (Topic.WEIGHT, Topic.CATCH):
+            for text in (without_brackets(label.text), label.text):
+                if says(known.IN_CATCH, text):
+                    return Role.CATCH_WEIGHTS, False
+                if says(known.IN_STOCK, text):
+                    return Role.STOCK_WEIGHTS, False
+    return Role.CATCH_WEIGHTS, True
+
+
+def _index_role(texts: Sequence[str], by_age: bool) -> tuple[Role | None, bool]:
+    if by_age:
+        return (None if says(known.BIOMASS, *texts[:1]) else Role.INDEX_AT_AGE), False
+    for text in texts:
+        unit = unit_in(text)
+        if says(known.RECRUITS, text):  # of which age?
+            return None, False
+        if says(known.SPAWNING, text):
+            return Role.SPAWNING_INDEX, False
+        if says(known.BIOMASS, text) or (unit and unit.measure == "weight"):
+            return Role.BIOMASS_INDEX, False
+        if says(known.NUMBERS, text) or unit == Unit.FISH:
+            return Role.NUMBERS_INDEX, False
+    return Role.BIOMASS_INDEX, True
+
+
+def name_for(role: Role | None, meaning: Meaning, series: Series, *, is_alone: bool) -> str:
+    """An index always has a name. Anything else has one only if its own column or row gives it."""
+    own = [text for text in (series.label, series.heading) if own_name(text)]
+    if role is None or role.is_index:
+        if series.name or own:
+            return tidy_name(" ".join(filter(None, [series.name, *map(without_brackets, own)])))
+        if role is None:
+            return ""
+        outer = [label for label in meaning.labels if label.source not in ("heading", "folder's name")]
+        outer.sort(key=lambda label: is_alone and label.source == "title")
+        names = (
+            without_brackets(each.text) for each in outer if not own_name(each.text).isdecimal() and own_name(each.text)
+        )
+        return tidy_name(next(names, "Index"))
+    if role in _OF_A_FLEET:
+        parts = [series.name, *(own_name(text) or without_brackets(text) for text in own)]
+        if not any(parts) and role == Role.SELECTIVITY and meaning.decisive and meaning.decisive.source != "heading":
+            parts = [without_brackets(series.heading) * says(known.FLEET, series.heading)]
+        return tidy_name(" ".join(filter(None, parts)))
+    return series.name if role in WEIGHTS and not says(known.IN_STOCK, series.name) else ""
+
+
+def is_a_total(series: Series) -> bool:
+    """'Total' or 'Total catch', where other columns or rows might be what it adds up."""
+    texts = [text for text in (series.name, series.label, series.heading) if text]
+    return any(is_total(text) or (says(known.TOTAL, text) and not own_name(text)) for text in texts)

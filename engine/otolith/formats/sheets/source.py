@@ -1,0 +1,98 @@
+"""A stock from spreadsheets. One of its files stands for them all, as a control file does."""
+
+import posixpath
+
+from otolith.contract import Files
+from otolith.errors import InputError
+from otolith.formats.importing.import_file import Corrections, read_corrections
+from otolith.formats.sheets.contents import Contents
+from otolith.formats.sheets.families import families, is_spreadsheet
+from otolith.formats.sheets.tables import Found, tables_of
+from otolith.formats.sheets.together import settle
+from otolith.formats.stock.tables import Role, Stock, Unused
+from otolith.formats.text import printable
+from otolith.limits import Limit
+from otolith.schema import Note
+from otolith.words import counted
+
+TITLE = "Spreadsheet"
+
+
+def is_control(files: Files, name: str) -> bool:
+    return is_spreadsheet(name) and name in families(files)
+
+
+def read(files: Files, control: str) -> Stock:
+    family = families(files)[control]
+    used = tuple(each.name for each in family if each.has_tables)
+    if not used:
+        expected = "expected a table of numbers under a header with years or ages, found none"
+        is_large = any(contents.sheet.is_too_large for contents in family[0].sheets)
+        raise family[0].fault or InputError(expected + f". A sheet {_too_large()}" * is_large, control)
+    corrections, found, unused, notes = read_corrections(files, used), list[Found](), list[Unused](), list[Note]()
+    for opened in family:
+        if opened.fault:
+            notes.append(Note(kind="warning", text=f"A file is left out. {opened.fault}."))
+        for contents in opened.sheets:
+            tables = tables_of(contents, lambda key: corrections.of(key).decimal, by_file_name=opened.goes_by_its_name)
+            found += tables.found
+            where = "" if contents.sheet.name is None else f" of sheet {contents.sheet.name!r}"
+            unused += [Unused(opened.name, what + where) for what in tables.left_out]
+            if not contents.tables and where and contents.sheet.rows:
+                unused.append(Unused(opened.name, f"sheet {contents.sheet.name!r}, in which no table was found"))
+            notes += _numbers_left_out(contents)
+    Limit.TABLES.check(len(found), file=control)
+    settle(found)
+    _raise_faults(found, corrections)
+    notes += _assumptions(found, corrections)
+    tables_found = tuple(each.table for each in found)
+    return Stock(title=_title(used), files=used, tables=tables_found, unused=tuple(unused), notes=tuple(notes))
+
+
+def _title(used: tuple[str, ...]) -> str:
+    folder, name = posixpath.split(used[0])
+    own = posixpath.splitext(name)[0] if len(used) == 1 else posixpath.basename(folder)
+    return printable(own.replace("_", " "), 100).strip() or "Stock from spreadsheets"
+
+
+def _too_large() -> str:
+    limit = f"the limit of {Limit.CELLS.most:,} cells (set by {Limit.CELLS.variable})"
+    return f"is over {limit}, or has stray cells very far from its table"
+
+
+def _numbers_left_out(contents: Contents) -> list[Note]:
+    sheet = contents.sheet
+    where = sheet.file if sheet.name is None else f"{sheet.file}, sheet {sheet.name}"
+    if sheet.is_too_large:
+        return [Note(kind="warning", text=f"{where} is left out: it {_too_large()}.")]
+    if not contents.strays or (not contents.tables and (len(contents.strays) < 10 or sheet.file.endswith(".txt"))):
+        return []
+    first = contents.strays[0]
+    text = f"{where}: {counted(len(contents.strays), 'number')} under no header of years or ages left out"
+    return [Note(kind="warning", text=f"{text}, from {sheet.spot(first.line, first.column)}.")]
+
+
+def _raise_faults(found: list[Found], corrections: Corrections) -> None:
+    """Only those of the tables that are used, unless there is no other."""
+    for each in found:
+        role = corrections.of(each.table.key).role or each.table.role
+        if each.fault and (role != Role.UNUSED or all(other.fault for other in found)):
+            raise each.fault
+        if role != Role.UNUSED and not role.is_index and (each.table.values < 0).any():
+            entry = next(
+                entry
+                for entry in each.series.entries.values()
+                if str(entry.cell).startswith("-") and any(map(str.isdigit, str(entry.cell)))
+            )
+            cause = f"expected a {role.label} of 0 or more, found {entry.cell!r}"
+            raise each.series.block.sheet.error(cause, entry.line, entry.column)
+
+
+def _assumptions(found: list[Found], corrections: Corrections) -> list[Note]:
+    notes = []
+    for each in found:
+        table, correction = each.table, corrections.of(each.table.key)
+        if table.role == Role.BIOMASS_INDEX and each.meaning.is_assumed and correction.role is None:
+            text = f"Nothing says what the index {table.name!r} measures, so it is taken as biomass."
+            notes.append(Note(kind="warning", text=f"{text} Correct its role if it is of numbers or of spawners."))
+    return notes
