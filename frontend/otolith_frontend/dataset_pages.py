@@ -2,16 +2,20 @@
 
 from fastapi import APIRouter
 from fastapi.responses import HTMLResponse
-from sqlalchemy.orm import Session
 
 from otolith.examples import EXAMPLES
+from otolith.inspection import ControlSummary
 from otolith.loading import Assessment
+from otolith.sources import Source
 from otolith_backend.authentication import CallerDep
 from otolith_backend.datasets import service as datasets
+from otolith_backend.datasets import versions
 from otolith_backend.dependencies import Paging, PagingDep, ServicesDep
+from otolith_backend.refusals import NotFoundError
 from otolith_backend.runs.service import RunFilter, newest_first
 from otolith_backend.store.tables import Dataset, Role
 from otolith_frontend.forms import form_for
+from otolith_frontend.import_page import import_context
 from otolith_frontend.rendering import render
 
 router = APIRouter()
@@ -22,33 +26,63 @@ def datasets_page(
     services: ServicesDep, caller: CallerDep, paging: PagingDep, search: str = "", group_id: str = ""
 ) -> HTMLResponse:
     with services.database.read() as session:
-        rows, total = paging.fetch(session, datasets.newest_first(caller, group_id=group_id, search=search))
+        rows, total = paging.fetch(
+            session, datasets.newest_first(caller, group_id=group_id, search=search, latest=True)
+        )
         query = {"search": search, "group_id": group_id}
         return render(
             "datasets.html", caller, datasets=rows, total=total, paging=paging, query=query, examples=EXAMPLES
         )
 
 
-def _chosen(session: Session, dataset: Dataset, control_file: str, model: str) -> Assessment:
-    """The control file asked for; else the one that an archive ran; else the first that could be read."""
-    readable = [each for each in dataset.control_files if each["error"] is None and model in ("", each["model"])]
-    name = control_file or dataset.archived_config.get("control_file") or (readable[0]["name"] if readable else "")
-    model = model or next((each["model"] for each in readable if each["name"] == name), "")
-    return datasets.source_of(session, dataset).load(model or None, {"control_file": name})
+def _chosen(dataset: Dataset, control_file: str, model: str) -> ControlSummary | None:
+    """The control file asked for; else the one that an archive ran; else the first that could be read.
+
+    Of a stock's models, one that can be fitted comes before the one asked for.
+    """
+    name, model = control_file or dataset.archived_config.get("control_file"), model or dataset.archived_model or ""
+    controls = [each for each in datasets.controls_of(dataset) if name in (None, "", each.name)]
+    suitable = [each for each in controls if each.is_imported or model in ("", each.model)]
+    first = min(suitable, key=lambda each: each.error is not None and not each.is_imported, default=None)
+    own = [each for each in suitable if first and each.name == first.name]
+    return min(own, key=lambda each: (each.error is not None, each.model != model), default=None)
+
+
+def _load(source: Source, shown: ControlSummary | None, control_file: str, model: str) -> Assessment:
+    """If nothing matches what was asked for, loading says so."""
+    return source.load(shown.model if shown else model or None, {"control_file": shown.name if shown else control_file})
 
 
 @router.get("/datasets/{dataset_id}")
 def dataset_page(
     dataset_id: str, services: ServicesDep, caller: CallerDep, control_file: str = "", model: str = ""
 ) -> HTMLResponse:
+    """For a stock's tables, this is the import page."""
     with services.database.read() as session:
         dataset = caller.fetch(session, Dataset, dataset_id)
-        assessment = _chosen(session, dataset, control_file, model)
+        source, shown = datasets.source_of(session, dataset), _chosen(dataset, control_file, model)
+        lacks_model = shown is not None and shown.is_imported and shown.error is not None
+        assessment = None if lacks_model else _load(source, shown, control_file, model)
+        if shown is None:
+            raise NotFoundError("This dataset has no such control file.")
         runs, n_runs = Paging(limit=10).fetch(session, newest_first(caller, RunFilter(dataset_id=dataset.id)))
-        sections = assessment.model.describe(assessment.problem)
-        return render(
-            "dataset.html", caller, dataset=dataset, assessment=assessment, sections=sections, runs=runs, n_runs=n_runs
-        )
+        controls = datasets.controls_of(dataset)
+        context = {
+            "dataset": dataset,
+            "shown": shown,
+            "controls": list({(each.name, each.is_imported or each.model): each for each in controls[::-1]}.values())[
+                ::-1
+            ],
+            "alternatives": [each for each in controls if each.name == shown.name and each.model != shown.model],
+            "assessment": assessment,
+            "sections": assessment.model.describe(assessment.problem) if assessment else [],
+            "versions": versions.history(session, caller, dataset),
+            "runs": runs,
+            "n_runs": n_runs,
+        }
+        if shown.is_imported:
+            return render("import.html", caller, 200, **context, **import_context(source.files, shown.name, assessment))
+        return render("dataset.html", caller, 200, **context)
 
 
 @router.get("/datasets/{dataset_id}/settings")
@@ -57,7 +91,8 @@ def dataset_settings_page(
 ) -> HTMLResponse:
     with services.database.read() as session:
         dataset = caller.fetch(session, Dataset, dataset_id, Role.MEMBER)
-        assessment = _chosen(session, dataset, control_file, model)
+        shown = None if control_file and model else _chosen(dataset, control_file, model)
+        assessment = _load(datasets.source_of(session, dataset), shown, control_file, model)
         return render(
             "settings.html", caller, dataset=dataset, parent=None, assessment=assessment, groups=form_for(assessment)
         )

@@ -1,18 +1,20 @@
 """Routes for the models and the built-in examples."""
 
-from typing import Any
+from typing import Annotated, Any
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Depends, Response
 from pydantic import BaseModel
 
 from otolith.errors import InputError
 from otolith.examples import EXAMPLES, example_named
+from otolith.formats.sheets.templates import Extent, blank_files, blank_workbook
 from otolith.registry import MODELS
 from otolith.sources import Source
 from otolith_backend.authentication import CallerDep
 from otolith_backend.datasets import service as datasets
 from otolith_backend.datasets.schemas import DatasetOut
 from otolith_backend.dependencies import ServicesDep
+from otolith_backend.downloads import XLSX, download, download_zip
 from otolith_backend.refusals import NotFoundError
 
 router = APIRouter(tags=["catalogue"])
@@ -44,6 +46,18 @@ def list_models() -> list[ModelOut]:
         )
         for model in MODELS.values()
     ]
+
+
+@router.get("/templates/xlsx", response_class=Response)
+def get_blank_workbook(extent: Annotated[Extent, Depends()]) -> Response:
+    """A workbook of blank tables to fill in. Without years, it has the last 30."""
+    return download(blank_workbook(extent), "otolith-template.xlsx", XLSX)
+
+
+@router.get("/templates/csv", response_class=Response)
+def get_blank_files(extent: Annotated[Extent, Depends()]) -> Response:
+    """The same tables as a zip of CSV files."""
+    return download_zip(blank_files(extent).items(), "otolith-template.zip")
 
 
 @router.get("/examples")

@@ -5,7 +5,7 @@ import sys
 import typer
 
 from otolith.errors import InputError, ModelError
-from otolith_backend.commands import administration, comparing, local, serving
+from otolith_backend.commands import administration, comparing, importing, inspecting, local, serving
 from otolith_backend.refusals import RefusalError
 
 app = typer.Typer(
@@ -19,8 +19,9 @@ for command in (
     serving.worker,
     local.run,
     comparing.grid,
-    local.inspect,
+    inspecting.inspect,
     local.example,
+    importing.template,
     local.extract,
     *administration.COMMANDS,
 ):

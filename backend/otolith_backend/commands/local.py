@@ -8,9 +8,7 @@ import typer
 from rich.console import Console
 from rich.progress import Progress
 
-from otolith import inspection
 from otolith.api import Run, write_files
-from otolith.contract import TableSummary
 from otolith.diagnostics import NAMES, turn_on
 from otolith.errors import InputError
 from otolith.examples import EXAMPLES, example_named
@@ -21,7 +19,7 @@ from otolith.loading import Assessment
 from otolith.overrides import merge, nested
 from otolith.registry import offers_diagnostics
 from otolith.sources import Source, from_path
-from otolith_backend.commands import printing
+from otolith_backend.commands import importing, printing
 
 NOT_CONVERGED = 3
 
@@ -47,6 +45,7 @@ def run(
     model: ModelOption = None,
     config: ConfigOption = None,
     settings: SetOption = None,
+    corrections: importing.CorrectOption = None,
     diagnostics: Annotated[
         str | None, typer.Option(help=f"all, or some of these with commas between: {', '.join(NAMES)}.")
     ] = None,
@@ -55,7 +54,7 @@ def run(
     ] = None,
 ) -> None:
     """Run an assessment, and write what its archive holds. Exits with 1 on bad input and 3 if it does not converge."""
-    source = from_path(path, model)
+    source = importing.corrected(from_path(path, model), corrections)
     assessment = source.load(model, overrides_of(source, model, config, settings, seed=seed, control_file=control))
     if diagnostics is not None:
         assessment = _with_diagnostics(assessment, diagnostics)
@@ -122,38 +121,6 @@ def overrides_of(
             raise InputError(f"expected --set NAME=VALUE, found {setting!r}")
         overrides = merge(overrides, nested(path, text if path == "title" else typed(text), like), by_prefix=False)
     return overrides
-
-
-def inspect(
-    path: SourcePath,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the tables that were found as JSON.")] = False,
-    control: ControlOption = None,
-) -> None:
-    """Say what was read, without running it."""
-    source = from_path(path)
-    summaries = [each for each in inspection.inspect(source) if control in (None, each.name)]
-    if control is not None:
-        source.load(overrides={"control_file": control})  # raises if there is none, or it cannot be read
-    if as_json:
-        tables: list[TableSummary] = []
-        for summary in summaries:  # control files may share a data file, whose tables are listed once
-            tables += [table for table in summary.tables if all(table.file != seen.file for seen in tables)]
-        typer.echo(
-            json.dumps(
-                {
-                    "tables": [table.model_dump() for table in tables],
-                    "control_files": [each.model_dump(exclude={"tables"}) for each in summaries],
-                },
-                indent=1,
-            )
-        )
-        return
-    for summary in summaries:
-        typer.echo(f"{summary.name} ({summary.format}): {summary.error or summary.title}")
-        if summary.error is None:
-            assessment = source.load(summary.model, {"control_file": summary.name})
-            printing.print_sections(assessment.model.describe(assessment.problem))
-            printing.print_notes(summary.notes)
 
 
 def example(

@@ -1,17 +1,26 @@
 """Reports on a terminal. Users' text is printed as it is, never as markup."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
 import rich.box
 import rich.table
 from rich.console import Console
 from rich.text import Text
 
-from otolith.report.blocks import Facts, Report, Section, Table
-from otolith.report.numbers import cell_text
+from otolith.formats.importing.summary import ImportSummary
+from otolith.report.blocks import Column, Facts, Report, Section, Table
+from otolith.report.numbers import cell_text, figures
 from otolith.schema import Note
+from otolith.words import span
 
 _COLOURS = {"good": "green", "caution": "yellow", "bad": "red", "neutral": ""}
+_OUTCOMES = {
+    "pass": ("Pass", "good"),
+    "warning": ("Warning", "caution"),
+    "fail": ("Fail", "bad"),
+    "not_applicable": ("Not applicable", "neutral"),
+}
 _KINDS = {"warning": "Warning", "difference": "Differs from the original", "information": "Note"}
 
 
@@ -35,7 +44,38 @@ def print_answer(report: Report) -> None:
         console.print(f"- {finding}", soft_wrap=True)
     for label, value, *details in report.headlines:
         console.print(f"{label}: {value} ({'; '.join(filter(None, details))})".removesuffix(" ()"), soft_wrap=True)
+    for check in report.scorecard:
+        word, tone = _OUTCOMES[check.outcome]
+        advice = f" {check.advice}".rstrip()
+        console.print(Text(f"{word}: ", _COLOURS[tone]) + f"{check.title}. {check.finding}{advice}", soft_wrap=True)
     print_notes(report.notes)
+
+
+def print_import(stock: ImportSummary) -> None:
+    """What the import page shows, but for its plots."""
+    names = ("Key", "Role", "Fleet or survey", "Unit", "Timing", "Years", "Ages", "Total", "Understood as")
+    rows = [
+        [
+            *(table.key, table.role.value, table.name, table.unit or ""),
+            "–".join(f"{end:.3g}" for end in dict.fromkeys(table.timing or ())),
+            span(*table.years) if table.years else "all",
+            span(*table.ages) + "+" * table.plus_group if table.ages else "",
+            *(table.total, table.understood),
+        ]
+        for table in stock.tables
+    ]
+    facts = [
+        (f"Consistency of {index}", ", ".join(f"{figures(each.correlation, 2)} at age {each.age}" for each in pairs))
+        for index, pairs in groupby(stock.consistency, lambda each: each.index)
+    ]
+    if ratios := [each.numbers_times_weights_t / each.reported_t for each in stock.catch_check if each.reported_t]:
+        facts.append(("Numbers × weights ÷ reported catch", f"{min(ratios):.3f} to {max(ratios):.3f}"))
+    tables = Table("tables", "Tables", [Column(name, name) for name in names], rows)
+    print_sections([Section("import", "Import", [tables, Facts(facts)])])
+    for question in stock.questions:
+        _console().print(f"{'Choose' if question.is_pressing else 'You may choose'}: {question}", soft_wrap=True)
+        for choice in question.choices:
+            _console().print(f"  {choice.options}  ({choice.label})", soft_wrap=True)
 
 
 def print_sections(sections: Sequence[Section]) -> None:

@@ -10,7 +10,7 @@ from otolith.formats.text import printable
 from otolith.limits import Limit
 from otolith.sources import from_uploads
 from otolith_backend.authentication import CallerDep
-from otolith_backend.datasets import service
+from otolith_backend.datasets import import_routes, service
 from otolith_backend.datasets.schemas import DatasetBrief, DatasetChange, DatasetOut, SettingsOut
 from otolith_backend.dependencies import Page, PagingDep, ServicesDep
 from otolith_backend.downloads import download
@@ -18,6 +18,7 @@ from otolith_backend.refusals import NotFoundError
 from otolith_backend.store.tables import Dataset, Role
 
 router = APIRouter(prefix="/datasets", tags=["datasets"])
+router.include_router(import_routes.router)
 
 _UPLOAD = {
     "type": "object",
@@ -71,10 +72,18 @@ async def upload_dataset(
 
 @router.get("")
 def list_datasets(
-    services: ServicesDep, caller: CallerDep, paging: PagingDep, group_id: str | None = None, search: str = ""
+    services: ServicesDep,
+    caller: CallerDep,
+    paging: PagingDep,
+    group_id: str | None = None,
+    search: str = "",
+    latest: bool = False,
 ) -> Page[DatasetBrief]:
+    """`latest` leaves out the versions from which another has been made."""
     with services.database.read() as session:
-        rows, total = paging.fetch(session, service.newest_first(caller, group_id=group_id, search=search))
+        rows, total = paging.fetch(
+            session, service.newest_first(caller, group_id=group_id, search=search, latest=latest)
+        )
         return Page(items=[DatasetBrief.model_validate(row) for row in rows], total=total, **vars(paging))
 
 

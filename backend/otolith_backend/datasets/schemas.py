@@ -5,6 +5,8 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
+from otolith.formats.importing.import_file import Correction
+from otolith.formats.importing.summary import ImportSummary
 from otolith.inspection import ControlSummary
 from otolith.schema import Note
 from otolith_backend.requests import Name, Request
@@ -28,6 +30,8 @@ class DatasetBrief(BaseModel):
     author_name: str | None
     created_at: datetime
     source_run_id: str | None
+    version: int
+    previous_id: str | None
 
 
 class DatasetOut(DatasetBrief):
@@ -37,6 +41,36 @@ class DatasetOut(DatasetBrief):
 
 class DatasetChange(Request):
     name: Name
+
+
+class NewVersion(Request):
+    """`tables` is laid out as in `import.json`. A setting or a key that is null goes back to what the files say."""
+
+    tables: dict[str, Correction | None] = {}
+
+
+class VersionOut(DatasetBrief):
+    """`changes` says in words how it differs from the version that it was made from."""
+
+    changes: list[str]
+    n_runs: int
+
+
+class ImportsOut(BaseModel):
+    """A dataset of another kind, such as VPA-2BOX's files, has none."""
+
+    stocks: list[ImportSummary]
+
+
+class FigureOut(BaseModel):
+    """`data` and `layout` are plotly's."""
+
+    control_file: str
+    key: str
+    title: str
+    caption: str
+    data: list[dict[str, Any]]
+    layout: dict[str, Any]
 
 
 class SettingsOut(BaseModel):

@@ -4,11 +4,11 @@ import logging
 from collections.abc import Collection
 from typing import Any
 
-from sqlalchemy import Select, select
-from sqlalchemy.orm import Session
+from sqlalchemy import Select, exists, select, update
+from sqlalchemy.orm import Session, aliased
 
 from otolith.formats.text import printable
-from otolith.inspection import inspect
+from otolith.inspection import ControlSummary, inspect
 from otolith.report.archive import sha256
 from otolith.sources import Source
 from otolith.words import counted, listed
@@ -22,6 +22,23 @@ from otolith_backend.store.tables import Dataset, DatasetFile, Role, Run
 log = logging.getLogger(__name__)
 
 
+def new_dataset(caller: Caller, *, group_id: str, source: Source, name: str | None) -> Dataset:
+    controls = inspect(source)
+    readable = next(control for control in controls if control.error is None or control.is_imported)
+    return Dataset(
+        name=printable(name or readable.title or readable.name).strip(),
+        control_files=[control.model_dump(mode="json") for control in controls],
+        group_id=group_id,
+        author_id=caller.user_id,
+        archived_model=source.model,
+        archived_config=dict(source.config),
+        files=[
+            DatasetFile(name=file_name, size=len(content), sha256=sha256(content), content=content)
+            for file_name, content in sorted(source.files.items())
+        ],
+    )
+
+
 def create(
     database: Database,
     caller: Caller,
@@ -31,23 +48,10 @@ def create(
     name: str | None,
     source_run_id: str | None = None,
 ) -> DatasetOut:
-    """Nothing is stored unless at least one control file can be read whole."""
+    """Nothing is stored unless at least one control file can be read whole, or as tables that the user may correct."""
     caller.require(group_id, Role.MEMBER)
-    controls = inspect(source)
-    readable = next(control for control in controls if control.error is None)
-    dataset = Dataset(
-        name=printable(name or readable.title or readable.name).strip(),
-        control_files=[control.model_dump(mode="json") for control in controls],
-        group_id=group_id,
-        author_id=caller.user_id,
-        source_run_id=source_run_id,
-        archived_model=source.model,
-        archived_config=dict(source.config),
-        files=[
-            DatasetFile(name=file_name, size=len(content), sha256=sha256(content), content=content)
-            for file_name, content in sorted(source.files.items())
-        ],
-    )
+    dataset = new_dataset(caller, group_id=group_id, source=source, name=name)
+    dataset.source_run_id = source_run_id
     with database.write() as session:
         if source_run_id is not None:  # held, so that it cannot be deleted before this is stored
             caller.fetch(session, Run, source_run_id, lock=True)
@@ -57,8 +61,12 @@ def create(
         return DatasetOut.model_validate(dataset)
 
 
-def newest_first(caller: Caller, *, group_id: str | None = None, search: str = "") -> Select[Any]:
+def newest_first(caller: Caller, *, group_id: str | None = None, search: str = "", latest: bool = False) -> Select[Any]:
+    """`latest` leaves out the versions from which another has been made."""
     query = caller.visible(Dataset, group_id).order_by(Dataset.created_at.desc(), Dataset.id)
+    if latest:
+        later = aliased(Dataset)
+        query = query.where(~exists().where(later.previous_id == Dataset.id))
     return query.where(*(Dataset.name.icontains(word, autoescape=True) for word in search_words(search)))
 
 
@@ -67,6 +75,7 @@ def delete(session: Session, caller: Caller, dataset_id: str) -> None:
     caller.require_author_or_owner(dataset)
     if titles := session.scalars(select(Run.title).where(Run.dataset_id == dataset.id)).all():
         raise ConflictError(f"Delete this dataset's {counted(len(titles), 'run')} first: {listed(titles, most=3)}.")
+    session.execute(update(Dataset).where(Dataset.previous_id == dataset.id).values(previous_id=dataset.previous_id))
     session.delete(dataset)
     log.info("Dataset %s deleted by %s", dataset.id, caller.name)
 
@@ -75,6 +84,10 @@ def files_of(session: Session, dataset_id: str, *, only: Collection[str] | None 
     query = select(DatasetFile.name, DatasetFile.content).where(DatasetFile.dataset_id == dataset_id)
     rows = session.execute(query if only is None else query.where(DatasetFile.name.in_(only)))
     return dict(sorted((name, content) for name, content in rows))
+
+
+def controls_of(dataset: Dataset) -> list[ControlSummary]:
+    return [ControlSummary.model_validate(each) for each in dataset.control_files]
 
 
 def source_of(session: Session, dataset: Dataset) -> Source:
