@@ -75,14 +75,13 @@ def dataset_page(
             ],
             "alternatives": [each for each in controls if each.name == shown.name and each.model != shown.model],
             "assessment": assessment,
-            "sections": assessment.model.describe(assessment.problem) if assessment else [],
             "versions": versions.history(session, caller, dataset),
             "runs": runs,
             "n_runs": n_runs,
         }
-        if shown.is_imported:
+        if shown.is_imported or assessment is None:
             return render("import.html", caller, 200, **context, **import_context(source.files, shown.name, assessment))
-        return render("dataset.html", caller, 200, **context)
+        return render("dataset.html", caller, 200, **context, sections=assessment.model.describe(assessment.problem))
 
 
 @router.get("/datasets/{dataset_id}/settings")

@@ -1,5 +1,6 @@
 """What the import page shows of a stock's tables."""
 
+from dataclasses import replace
 from typing import Any
 
 from otolith.contract import Files
@@ -29,10 +30,18 @@ def import_context(files: Files, control: str, assessment: Assessment | None) ->
         "warnings": [note for note in notes if note.kind == "warning"],
         "remarks": [note for note in notes if note.kind != "warning"],
         "plots": [Section("plots", "Plots", figures)] if figures else [],
+        "sections": _defaults(assessment) if assessment else [],
         "role_labels": {role: role_label(role) for role in Role},
         "units": {role.value: list(role.units) for role in Role},
         "index_roles": [role for role in Role if role.is_index],
     }
+
+
+def _defaults(assessment: Assessment) -> list[Section]:
+    """Without the model's own plots of the data, which the page has already."""
+    sections = assessment.model.describe(assessment.problem)
+    worded = (replace(each, blocks=[block for block in each.blocks if block.kind != "figure"]) for each in sections)
+    return [section for section in worded if section.blocks]
 
 
 def _extent(stock: Stock) -> str:

@@ -89,7 +89,10 @@ def _cohorts(table: AtAge, has_plus_group: bool, y_title: str = "Fish caught") -
         | {"text": [text for _, _, text in path]}
         for path, colour in zip(drawn, plots.PALETTE, strict=False)
     ]
-    axis = {"type": "log", "dtick": 1}
+    axis = {
+        "type": "log",
+        "dtick": 1 if np.nanmax(values, initial=0) > 1e3 * np.nanmin(values, initial=np.inf) else "D2",
+    }
     layout = plots.layout("Year", f"{y_title} (log scale)", legend=False, x=plots.whole_ticks(table.years), y=axis)
     caption = "Each line follows one cohort. Once it is fully fished, its downward slope shows the total mortality."
     return Figure("cohort-curves", "Cohort curves", traces, layout, caption)
@@ -146,10 +149,10 @@ def _indices(indices: list[StockTable]) -> Figure:
 
 def _consistency(number: int, index: StockTable, all_pairs: list[Pairs]) -> Figure:
     shown = all_pairs[:MOST_PANELS]
-    n_columns = min(len(shown), PANELS_A_ROW)
-    n_rows = -(-len(shown) // n_columns)
-    layout = plots.layout("", "", from_zero=False, legend=False, height=50 + 170 * n_rows)
-    layout["grid"] = {"rows": n_rows, "columns": n_columns, "pattern": "independent", "xgap": 0.22, "ygap": 0.5}
+    n_rows = -(-len(shown) // PANELS_A_ROW)
+    n_columns = max(-(-len(shown) // n_rows), 2)
+    layout = plots.layout("", "", from_zero=False, legend=False, height=max(30 + 145 * n_rows, 240))
+    layout["grid"] = {"rows": n_rows, "columns": n_columns, "pattern": "independent", "xgap": 0.22, "ygap": 0.42}
     layout["margin"] |= {"l": 30}
     bare = {"type": "log", "showticklabels": False, "ticks": "", "showgrid": False, "automargin": False}
     look: dict[str, Any] = layout["xaxis"] | bare
