@@ -45,7 +45,7 @@ def _kobe_figure(result: SimulationResult) -> Figure:
 
 
 def kobe_section(result: SimulationResult) -> Section:
-    rows = [
+    rows: list[tuple[Cell, ...]] = [
         (result.fits[name].title, QUADRANTS[true], *counts)
         for name, score in result.kobe.items()
         for true, counts in enumerate(score.counts)
