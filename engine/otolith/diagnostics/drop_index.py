@@ -14,7 +14,7 @@ from otolith.errors import InputError, ModelError
 from otolith.estimation.delta_method import log_standard_errors
 from otolith.estimation.search import Estimate
 from otolith.numerics.arrays import Arrays
-from otolith.words import listed
+from otolith.words import counted, listed
 
 NOTABLE_CHANGE = 0.2
 THRESHOLD = (
@@ -65,10 +65,10 @@ def disagrees(dropped: Dropped, among: int) -> bool:
 def _concerns(found: DropIndex, sound: Sequence[Dropped]) -> Iterator[Concern]:
     if names := listed((each.name for each in sound if disagrees(each, len(sound))), 3):
         advice = "Decide which to believe, and show the other as an alternative run: a fit to both describes neither."
-        yield Concern("fail", f"The other data disagree with {names}.", advice)
+        yield Concern("fail", f"In conflict with the other data: {names}.", advice)
     elif names := listed((each.name for each in sound if ssb_shift(each) > NOTABLE_CHANGE), 3):
         advice = "Check the standardisation and the weight of what the answer leans on."
-        yield Concern("warning", f"The answer leans on {names}, though the other data do not rule it out.", advice)
+        yield Concern("warning", f"The answer leans on {names}, though within its uncertainty.", advice)
     if names := listed((each.name for each in found.fits if each.left_out), 3):
         yield Concern("warning", f"There is no sound fit without {names}.", "The table of refits says why.")
 
@@ -80,7 +80,5 @@ def score(found: DropIndex, frame: Frame) -> Score:
     if sound and (change := sound[0].change):
         zone = largest(change.ssb)
         words = f"the last SSB{in_zone(frame.zones, zone)} is {higher_or_lower(np.nan_to_num(change.ssb[zone]))}"
-        finding = (
-            f"The largest change among {len(sound)} of {len(found.fits)} refits: without {sound[0].name}, {words}."
-        )
+        finding = f"Without {sound[0].name}, {words}: the largest change in {counted(len(sound), 'refit')}."
     return scored("drop_index", finding, THRESHOLD, _concerns(found, sound))

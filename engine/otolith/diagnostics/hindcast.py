@@ -15,8 +15,8 @@ from otolith.words import counted, listed, spans
 LEAST_NAIVE_ERROR = 0.1
 FEWEST_YEARS = 3
 THRESHOLD = (
-    "Warns if the MASE of all indices together is 1 or more. Fails if the model is also worse than the naive forecast "
-    f"by more than chance, year by year (p < {WARNING_LEVEL})."
+    "Warns if the MASE is 1 or more, for all indices together or for most of them. Fails if the model is also worse "
+    f"than the naive forecast by more than chance, year by year (p < {WARNING_LEVEL})."
 )
 
 
@@ -104,21 +104,18 @@ def lacks_skill(found: Skill) -> bool:
 
 
 def _concerns(found: Hindcast, joint: Skill) -> Iterator[Concern]:
-    if lacks_skill(joint):
-        worst = sorted(filter(lacks_skill, found.indices), key=lambda each: each.naive_mae - each.mae)
-        advice = (
-            f"Look at {listed(each.name for each in worst[:3]) or 'each index'} for a change in catchability or "
-            "selectivity. Trust short-term projections less."
-        )
-        if found.p_value is not None and found.p_value < WARNING_LEVEL:
-            yield Concern(
-                "fail", f"The model predicts worse than the last value does ({p_text(found.p_value)}).", advice
-            )
-        else:
-            finding = (
-                "The model predicts no better than the last value does, though so few years leave room for chance."
-            )
-            yield Concern("warning", finding, f"Predict more years. {advice}")
+    poor = sorted(filter(lacks_skill, found.indices), key=lambda each: each.naive_mae - each.mae)
+    advice = (
+        f"Look at {listed(each.name for each in poor[:3]) or 'each index'} for a change in catchability or "
+        "selectivity. Trust short-term projections less."
+    )
+    if lacks_skill(joint) and found.p_value is not None and found.p_value < WARNING_LEVEL:
+        yield Concern("fail", f"The model predicts worse than the last value does ({p_text(found.p_value)}).", advice)
+    elif lacks_skill(joint):
+        finding = "The model predicts no better than the last value does, though that may be chance."
+        yield Concern("warning", finding, f"Predict more years. {advice}")
+    elif len(poor) > len(found.indices) / 2:
+        yield Concern("warning", "For most indices, the model predicts no better than the last value does.", advice)
     if found.left_out:
         finding = f"The data up to {spans(sorted(found.left_out))} gave no forecast."
         yield Concern("warning", finding, "The hindcast's section says why.")

@@ -85,6 +85,8 @@ def _furthest(ssb: Floats, full: Described, frame: Frame) -> tuple[float, str]:
 
 
 def _concerns(found: Jitter, full: Described, frame: Frame) -> Iterator[Concern]:
+    if full.convergence.status == "not_converged":
+        yield Concern("warning", "The fit itself did not converge.", "Mend that first: the verdict says how.")
     if found.used < found.starts / 2:
         advice = "Allow more iterations, or jitter with a smaller spread."
         yield Concern("warning", "Most starts found no minimum.", advice)

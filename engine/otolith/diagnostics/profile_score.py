@@ -24,13 +24,18 @@ def gain_by_chance(level: float) -> float:
     return float(chdtri(1, level)) / 2.0
 
 
+def rounded(value: float | None) -> str:
+    """A profile of a few points supports no more than three figures."""
+    return figures(None if value is None else float(f"{value:.3g}"), 3)
+
+
 def interval_words(curve: ProfileCurve) -> str:
     """An end that was not reached is given as the last value with a fit."""
     tried = curve.values[np.isfinite(curve.objective)]
     below = "(no fit below)" if curve.left_out[0] else "or less"
     above = "(no fit above)" if curve.left_out[-1] else "or more"
-    lower = f"{figures(tried[0], 3)} {below}" if curve.lower is None else figures(curve.lower, 3)
-    upper = f"{figures(tried[-1], 3)} {above}" if curve.upper is None else figures(curve.upper, 3)
+    lower = f"{rounded(tried[0])} {below}" if curve.lower is None else rounded(curve.lower)
+    upper = f"{rounded(tried[-1])} {above}" if curve.upper is None else rounded(curve.upper)
     return f"lies between {lower} and {upper}"
 
 
@@ -53,7 +58,7 @@ def _concerns(curve: ProfileCurve) -> Iterator[Concern]:
     gain = float(curve.objective[curve.values == curve.fitted][0] - np.nanmin(curve.objective))
     if gain > (REAL_GAIN if curve.estimated else RIVAL_DISTANCE):
         finding = (
-            f"With {curve.label} at {figures(curve.best, 3)}, not {figures(curve.fitted, 3)}, "
+            f"With {curve.label} at {rounded(curve.best)}, not {rounded(curve.fitted)}, "
             f"the objective is {figures(gain, 2)} lower."
         )
         advice = (

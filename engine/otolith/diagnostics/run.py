@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from otolith.contract import Batch
@@ -28,7 +29,7 @@ KINDS = ("peel", "jitter", "profile", "drop_index", "self_test")
 BATCHES_WANTED = 8
 # A refit takes longer the more parameters it has, so a batch holds at most this many parameters' worth of them.
 PARAMETERS_PER_BATCH = 1500
-NOT_ESTIMATED, NOT_CONVERGED = "nothing is estimated", "the fit did not converge"
+NOT_ESTIMATED, NOT_CONVERGED, NO_INDEX = "nothing is estimated", "the fit did not converge", "no index is fitted"
 
 
 def check(subject: Diagnosable[Any]) -> None:
@@ -61,6 +62,8 @@ def plan(subject: Diagnosable[Any]) -> tuple[list[Batch], list[Batch]]:
     if not _is_searched(frame):
         return peels, []
     later = _replicates("jitter", "Jitter", settings.jitter.starts * settings.jitter.run, frame)
+    if not subject.sources():
+        return peels, later
     if settings.profile.run:
         later += [Batch("profile", "Likelihood profile", number) for number in range(len(profiled(subject)))]
     if settings.drop_index.run and len(sources := subject.sources()) > 1:
@@ -76,7 +79,7 @@ def run_batch(subject: Diagnosable[Any], batch: Batch, earlier: Sequence[Arrays]
     base, numbers = Estimate.from_arrays(earlier[0]), range(batch.first, batch.first + batch.count)
     if batch.kind == "jitter":
         return jitter.run_starts(subject, base, numbers)
-    if not base.converged:
+    if not base.converged or subject.fault(base.values):
         return {}
     if batch.kind == "self_test":
         return self_test.run_replicates(subject, base, numbers)
@@ -97,6 +100,7 @@ def combine(
     frame, chosen = subject.frame, subject.frame.settings.chosen
     peels = dict(zip(all_peels(frame), map(read_peel, outputs["peel"]), strict=True))
     unfit = {"not_converged": NOT_CONVERGED, "not_searched": NOT_ESTIMATED}.get(full.convergence.status)
+    unfit = unfit or (None if subject.sources() else NO_INDEX)
     found: dict[str, Any] = {}
     if frame.peels:
         found["retrospective"] = retrospective.combine(subject, full, peels)
@@ -122,16 +126,13 @@ def combine(
     if "self_test" in chosen:
         replicates = outputs["self_test"]
         found["self_test"] = SelfTest(not_applicable=unfit) if unfit else self_test.combine(subject, replicates)
-    return Diagnostics(**found, scorecard=[_score(name, each, full, frame, unfit) for name, each in found.items()])
-
-
-def _score(name: str, found: Any, full: Fit, frame: Frame, unfit: str | None) -> Score:
-    return {
-        "retrospective": lambda: retrospective.score(found, frame, unfit),
-        "jitter": lambda: jitter.score(found, full, frame),
-        "profile": lambda: profile_score.score(found),
-        "runs_test": lambda: runs_test.score(found),
-        "hindcast": lambda: hindcast.score(found),
-        "drop_index": lambda: drop_index.score(found, frame),
-        "self_test": lambda: self_test.score(found, frame),
-    }[name]()
+    scorers: dict[str, Callable[[Any], Score]] = {
+        "retrospective": partial(retrospective.score, frame=frame, unfit=unfit),
+        "jitter": partial(jitter.score, full=full, frame=frame),
+        "profile": profile_score.score,
+        "runs_test": runs_test.score,
+        "hindcast": hindcast.score,
+        "drop_index": partial(drop_index.score, frame=frame),
+        "self_test": partial(self_test.score, frame=frame),
+    }
+    return Diagnostics(**found, scorecard=[scorers[name](each) for name, each in found.items()])

@@ -74,7 +74,7 @@ def _concerns(found: SelfTest, frame: Frame) -> Iterator[Concern]:
         return
     for zone, (bias, low, high) in enumerate(zip(found.bias.ssb[:, -1], *found.bias_interval, strict=True)):
         if abs(bias) > NOTABLE_BIAS and low * high > 0.0:
-            finding = f"Even if it is right, the model {'over' if bias > 0 else 'under'}estimates SSB"
+            finding = f"Even on its own data, the model {'over' if bias > 0 else 'under'}estimates SSB"
             advice = "Look for a penalty, prior or bound that pulls the estimates, and for parameters without data."
             yield Concern(
                 "fail" if abs(bias) > GRAVE_BIAS else "warning", f"{finding}{in_zone(frame.zones, zone)}.", advice

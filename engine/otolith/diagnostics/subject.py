@@ -47,7 +47,7 @@ class Parameter(NamedTuple):
     position: int | None = None
 
 
-GIVEN_M = Parameter("Multiplier of M", 1.0, 0.01, 100.0)
+GIVEN_M = Parameter("M multiplier", 1.0, 0.01, 100.0)
 
 
 class Forecast(NamedTuple):

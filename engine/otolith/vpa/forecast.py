@@ -47,16 +47,16 @@ def _f_for(share_caught: float, m: float, highest: float) -> float:
     return float(brentq(excess, 0.0, highest, xtol=1e-300, rtol=1e-13)) if excess(highest) > 0.0 else highest
 
 
-def _carry_catchability(peel: Setup, longer: Setup, parameters: Floats) -> None:
-    """A q that only the unseen years could estimate stays at the year before's; a deviation returns to its centre."""
-    centres = dict(longer.plan.priors[["row", "centre_row"]].tolist())
-    sources = longer.plan.table["source"]
-    for position in sorted(set(longer.plan.searched) - set(peel.plan.searched)):
-        row = longer.plan.rows[position]
-        if row.block == Block.CATCHABILITY and not row.first:
+def _carry_catchability(peel: Setup, fitted: State, longer: Setup, parameters: Floats) -> None:
+    """A q that only the unseen years could estimate stays at its last; a deviation returns to its centre."""
+    plan, last_rows = longer.plan, peel.given.indices["stop"] - 1
+    centres = dict(plan.priors[["row", "centre_row"]].tolist())
+    last_q = {(series.zone, series.number): q for series, q in zip(peel.series, fitted.q[last_rows], strict=True)}
+    for position in sorted(set(plan.searched) - set(peel.plan.searched)):
+        row, with_links = plan.rows[position], plan.table["source"] == plan.table["source"][position]
+        if row.block == Block.CATCHABILITY and (q := last_q.get((row.zone, row.index or 0))):
             is_deviation = peel.config.parameters[row.name].method == Method.DEVIATION and position in centres
-            earlier = [at for at in range(position) if sources[at] != NONE or at not in longer.plan.idle]
-            parameters[sources == sources[position]] = parameters[centres[position] if is_deviation else earlier[-1]]
+            parameters[with_links] = parameters[centres[position]] if is_deviation else q
 
 
 def _blind(peel: Setup, fitted: State, longer: Setup) -> KernelInputs:
@@ -82,7 +82,7 @@ def projected(peel: Setup, fitted: State, horizon: int) -> tuple[Setup, State, b
     highest, longer = max(HIGHEST_F, float(fitted.f.max())), peel
     for year in range(peel.last_year + 1, peel.last_year + horizon + 1):
         longer, numbers = set_up(data, peel.config, data.last_year - year), _numbers_in_zones(state, recruits)
-        _carry_catchability(peel, longer, parameters)
+        _carry_catchability(peel, fitted, longer, parameters)
         m = _state_at(longer.given, parameters).m[:, -1]
         f = np.vectorize(_f_for)(longer.given.catch[:, -1] / numbers, m, highest)
         taken = numbers * np.vectorize(caught_fraction)(f, f + m)

@@ -12,13 +12,16 @@ from otolith.report.blocks import Cell, Column, Figure, Section, Table
 
 def _lines(base: Baseline, found: DropIndex, zone: int, name: str) -> Figure:
     ranked = sorted((each for each in found.fits if not each.left_out), key=ssb_shift, reverse=True)
-    traces = [base.own_line(name, zone, "All data")]
+    traces = [base.own_line(name, zone, "All data") | {"zorder": 1}]
     for number, each in enumerate(ranked):
         colour, named = (plots.PALETTE[number], True) if number < MOST_LINES else (plots.GREY, False)
         series, label = getattr(each.fit, name)[zone], f"Without {each.name}"
         traces.append(plots.line(base.fit.years, series, label, colour, width=1.5 if named else 0.7, showlegend=named))
     caption = f"The {MOST_LINES} that move the last SSB most are named." * (len(ranked) > MOST_LINES)
-    title, layout = base.titles[name][0] + base.in_zone(zone), base.by_year(name) | {"height": 400}
+    title, layout = (
+        f"{base.titles[name][0]}, without each index{base.in_zone(zone)}",
+        base.by_year(name) | {"height": 400},
+    )
     return Figure(f"drop-index-{name}-{zone + 1}", title, traces, layout, caption)
 
 

@@ -16,7 +16,14 @@ def _panel(index: IndexHindcast, number: int) -> Figure:
         plots.points(index.years, index.naive, "Naive", plots.ORANGE, 9, "x"),
     ]
     layout = plots.layout("Year", "Index", height=260, x=plots.whole_ticks(index.years))
-    return Figure(f"hindcast-{number}", index.name, traces, layout, f"MASE: {cell_text(index.mase, '.2f')}", "third")
+    return Figure(
+        f"hindcast-{number}",
+        f"Forecasts: {index.name}",
+        traces,
+        layout,
+        f"MASE: {cell_text(index.mase, '.2f')}",
+        "third",
+    )
 
 
 def _row(name: str, skill: Skill) -> list[Cell]:
@@ -34,7 +41,7 @@ def _table(found: Hindcast) -> Table:
         Column("naive_mae", "Naive error", ".3f"),
         Column("mase", "MASE", ".2f"),
         Column("adjusted_mase", "Adjusted", ".2f"),
-        Column("has_skill", "Beats the naive"),
+        Column("has_skill", "Under 1"),
     ]
     caption = (
         "Errors are mean absolute ones, in logs, and MASE is their ratio. "
@@ -50,7 +57,12 @@ def _remarks(found: Hindcast) -> list[Facts]:
             ("F capped", f"The forecast of {spans(found.capped)} had too few fish for the catch, at some age.")
         )
     if found.not_predicted:
-        items.append(("No forecast", f"{listed(found.not_predicted)}."))
+        items.append(
+            (
+                "Not predicted",
+                f"{listed(found.not_predicted)}: no value in these years or before them, or standardised.",
+            )
+        )
     return [Facts(items)] if items else []
 
 

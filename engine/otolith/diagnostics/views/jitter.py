@@ -5,7 +5,7 @@ import numpy as np
 from otolith.diagnostics.refits import relative_change
 from otolith.diagnostics.result import Jitter
 from otolith.diagnostics.scoring import counts_used
-from otolith.diagnostics.views.parts import MOST_LINES, WHOLE_NUMBERS, Baseline
+from otolith.diagnostics.views.parts import MOST_LINES, Baseline, axis_for
 from otolith.estimation.search import SAME_MINIMUM
 from otolith.report import plots
 from otolith.report.blocks import Block, Column, Figure, Section, Table
@@ -17,10 +17,11 @@ MOST_ROWS = 20
 def _minima(base: Baseline, found: Jitter, zone: int) -> Figure:
     ssb, above = [each.last_ssb[zone] for each in found.minima], [each.above_fit for each in found.minima]
     counts = {"mode": "markers+text", "text": [str(each.starts) for each in found.minima], "textposition": "top center"}
-    own = plots.points([base.fit.ssb[zone, -1]], [0.0], "The fit", plots.INK, 20, "circle-open")
+    own = plots.points([base.fit.ssb[zone, -1]], [0.0], "The fit", plots.INK, 16, "circle-open")
     traces = [plots.points(ssb, np.round(above, 6), "Minima", plots.BLUE, 10, cliponaxis=False) | counts, own]
     low, high = min(*above, 0.0), max(*above, 0.05)
-    x = WHOLE_NUMBERS | {"range": [0.9 * min(*ssb, *own["x"]), 1.1 * max(*ssb, *own["x"])]}
+    x = axis_for(shown := [*ssb, *own["x"]])
+    x = x if "type" in x else x | {"range": [0.9 * min(shown), 1.1 * max(shown)]}
     y = {"range": [low - 0.12 * (high - low), high + 0.12 * (high - low)]}
     layout = plots.layout(
         f"{base.titles['ssb'][1]} in {base.fit.years[-1]}", "Objective above the fit's", height=340, x=x, y=y
@@ -35,10 +36,10 @@ def _trajectories(base: Baseline, found: Jitter, zone: int) -> Figure:
         traces.append(
             plots.line(base.fit.years, minimum.ssb[zone], f"Minimum {number + 1}", plots.PALETTE[number], "dash", 1.5)
         )
+    layout = base.by_year("ssb")
+    layout["yaxis"] |= axis_for([trace["y"][-1] for trace in traces])
     caption = f"The lowest {MOST_LINES} of {len(found.minima)}." * (len(found.minima) > MOST_LINES)
-    return Figure(
-        f"jitter-ssb-{zone + 1}", f"SSB at each minimum{base.in_zone(zone)}", traces, base.by_year("ssb"), caption
-    )
+    return Figure(f"jitter-ssb-{zone + 1}", f"SSB at each minimum{base.in_zone(zone)}", traces, layout, caption)
 
 
 def _table(base: Baseline, found: Jitter) -> Table:

@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from otolith.diagnostics.result import Described
 from otolith.report import plots
 from otolith.report.blocks import Cell, Column
@@ -10,6 +13,8 @@ from otolith.words import listed
 
 # More lines than this cannot be told apart, and more small figures than this are not looked at.
 MOST_LINES, MOST_PANELS = 6, 12
+# An SSB may be in thousands already, so its ticks take no second multiplier.
+WHOLE_NUMBERS: dict[str, Any] = {"exponentformat": "none", "separatethousands": True}
 
 
 class Baseline(NamedTuple):
@@ -42,8 +47,13 @@ class Baseline(NamedTuple):
         return plots.layout("Year", self.titles[name][1], height=340, x=plots.whole_ticks(self.fit.years), y=y)
 
 
-# An SSB may be in thousands already, so its ticks take no second multiplier.
-WHOLE_NUMBERS: dict[str, Any] = {"exponentformat": "none", "separatethousands": True}
+def axis_for(values: ArrayLike, widest: float = 30.0) -> dict[str, Any]:
+    """In logs if the largest value is over `widest` times the least."""
+    low, high = np.nanmin(values), np.nanmax(values)
+    if not 0.0 < widest * low < high:
+        return WHOLE_NUMBERS
+    ticks = {"dtick": "D2", "tickformat": ",~r"} if high < 100.0 * low else {"dtick": 1, "exponentformat": "power"}
+    return {"type": "log", **ticks}
 
 
 def rule(axis: str, at: float, dash: str = "dash") -> dict[str, Any]:

@@ -31,7 +31,7 @@ def _panel(series: ResidualRuns, number: int) -> Figure:
     if series.p_value is not None:
         runs = f"{counted(series.runs, 'run')}, {series.expected_runs:.1f} expected"
         caption = f"{_outcome(series)}: {runs}; {p_text(series.p_value)}."
-    return Figure(f"runs-{number}", series.name, traces, layout, caption, "third")
+    return Figure(f"runs-{number}", f"Residuals: {series.name}", traces, layout, caption, "third")
 
 
 def _table(found: RunsTest) -> Table:

@@ -19,7 +19,7 @@ def _errors(base: Baseline, summaries: dict[str, Series], zone: int, name: str) 
         plots.line(years, by_year["bias"], "Median"),
     ]
     y = {"tickformat": "+~%", "hoverformat": "+.1%"}
-    layout = plots.layout("Year", "Refit against the fit", x=plots.whole_ticks(years), y=y)
+    layout = plots.layout("Year", "Error of the refit", x=plots.whole_ticks(years), y=y)
     return Figure(
         f"self-test-{name}-{zone + 1}", base.titles[name][0] + base.in_zone(zone), traces, layout, width="third"
     )
