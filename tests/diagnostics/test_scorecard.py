@@ -68,7 +68,8 @@ def test_the_real_cases(model, name, not_applicable):
     assert [key for key in NAMES if outcomes(result)[key] == "not_applicable"] == not_applicable
     assert (len(found.retrospective.years_compared), found.jitter.used, found.self_test.used) == (5, 4, 12)
     assert not found.hindcast.left_out
-    assert not any(reason for curve in found.profile.curves for reason in curve.left_out)
+    size = found.profile.curves[0]
+    assert size.lower < size.fitted == size.best < size.upper
 
 
 def test_jitter_on_yellowfin_finds_two_minima_that_the_data_cannot_tell_apart():

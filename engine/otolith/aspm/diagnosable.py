@@ -18,7 +18,18 @@ from otolith.aspm.search import TYPICAL_VARIANCE, collapse, search
 from otolith.aspm.setup import Setup, set_up
 from otolith.aspm.wording import COMPONENTS
 from otolith.diagnostics.result import Outline
-from otolith.diagnostics.subject import GIVEN_M, M_MULTIPLIER, Diagnosable, Forecast, Frame, Observed, Parameter, Term
+from otolith.diagnostics.subject import (
+    GIVEN_M,
+    M_MULTIPLIER,
+    Diagnosable,
+    Forecast,
+    Frame,
+    Observed,
+    Parameter,
+    Source,
+    Term,
+    by_survey,
+)
 from otolith.estimation.search import Estimate
 from otolith.numerics.arrays import Floats
 
@@ -56,8 +67,10 @@ class DiagnosableAspm(Diagnosable[Outline]):
     def _given(self, **changes: Any) -> Self:
         return type(self)(replace(self.setup, given=self.setup.given._replace(**changes)))
 
-    def sources(self) -> dict[str, str]:
-        return {each.name: each.name for each in self.setup.series}
+    def sources(self) -> list[Source]:
+        return by_survey(
+            [(each.name, each.name, self.setup.data.indices[each.name].survey) for each in self.setup.series]
+        )
 
     def parameters(self) -> dict[str, Parameter]:
         """A recruitment multiplier or a selectivity goes by its label."""
@@ -102,11 +115,11 @@ class DiagnosableAspm(Diagnosable[Outline]):
 
     def terms(self, values: Floats) -> list[Term]:
         setup, misfit = self.setup, self._at(values).misfit
-        indices = zip(setup.series, misfit.index_nll.tolist(), strict=True)
+        indices = {each.name: value for each, value in zip(setup.series, misfit.index_nll.tolist(), strict=True)}
         ages = zip(setup.fleets, misfit.age_nll.tolist(), strict=True)
         others = zip(Components.model_fields, misfit.components.tolist(), strict=True)
         return [
-            *(Term(each.name, True, value) for each, value in indices),
+            *(Term(each.name, True, sum(indices[key] for key in each.members)) for each in self.sources()),
             *(Term(f"{fleet.name} catch at age", True, value) for fleet, value in ages),
             *(Term(COMPONENTS[name], False, value) for name, value in others if name not in ("index", "catch_at_age")),
         ]
@@ -148,9 +161,9 @@ class DiagnosableAspm(Diagnosable[Outline]):
         }
         return Forecast(predicted, bool((objective.run.taken[-horizon:] < 1.0).any()))
 
-    def without(self, source: str) -> Self:
-        indices = self.setup.config.indices
-        return type(self)(self._set_up(indices=indices | {source: IndexSettings(used=False)}))
+    def without(self, source: Source) -> Self:
+        dropped = dict.fromkeys(source.members, IndexSettings(used=False))
+        return type(self)(self._set_up(indices=self.setup.config.indices | dropped))
 
     def with_parameter(self, name: str, value: float) -> Self:
         if name in STOCK:

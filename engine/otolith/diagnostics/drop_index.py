@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from otolith.diagnostics.refits import as_bytes, as_series, relative_change, series_of, why_left_out, why_not_fitted
 from otolith.diagnostics.result import DropIndex, Dropped, Outline, Score
 from otolith.diagnostics.scoring import WARNING_LEVEL, Concern, higher_or_lower, in_zone, largest, scored, unscored
-from otolith.diagnostics.subject import Diagnosable, Frame
+from otolith.diagnostics.subject import Diagnosable, Frame, Source
 from otolith.errors import InputError, ModelError
 from otolith.estimation.delta_method import log_standard_errors
 from otolith.estimation.search import Estimate
@@ -23,9 +23,10 @@ THRESHOLD = (
 )
 
 
-def _dropped(subject: Diagnosable[Any], base: Estimate, key: str, name: str) -> Dropped:
+def _dropped(subject: Diagnosable[Any], base: Estimate, source: Source) -> Dropped:
+    key, name, _ = source
     try:
-        reduced = subject.without(key)
+        reduced = subject.without(source)
         found = reduced.search()
         fit = reduced.describe(found)
     except (InputError, ModelError) as error:
@@ -41,7 +42,7 @@ def _dropped(subject: Diagnosable[Any], base: Estimate, key: str, name: str) -> 
 
 
 def run_one(subject: Diagnosable[Any], base: Estimate, number: int) -> Arrays:
-    return {"json": as_bytes(_dropped(subject, base, *list(subject.sources().items())[number]).model_dump_json())}
+    return {"json": as_bytes(_dropped(subject, base, subject.sources()[number]).model_dump_json())}
 
 
 def combine(batches: Sequence[Arrays]) -> DropIndex:

@@ -1,7 +1,7 @@
 """What a model supplies in order to be diagnosed. `values` are always those of the estimated parameters."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Generic, NamedTuple, Self
@@ -27,6 +27,22 @@ class Observed(NamedTuple):
     observed: Floats
     predicted: Floats
     log_sd: Floats | None
+
+
+class Source(NamedTuple):
+    """Data that are dropped together. `members` are the keys of its series."""
+
+    key: str
+    name: str
+    members: list[str]
+
+
+def by_survey(series: Sequence[tuple[str, str, str]]) -> list[Source]:
+    """From each index's key, name and survey. A survey's ages go together, unless there is nothing else."""
+    sources: dict[str, Source] = {}
+    for key, name, survey in series:
+        sources.setdefault(survey or key, Source(survey or key, survey or name, [])).members.append(key)
+    return list(sources.values()) if len(sources) > 1 else [Source(key, name, [key]) for key, name, _ in series]
 
 
 class Term(NamedTuple):
@@ -80,8 +96,8 @@ class Diagnosable(ABC, Generic[Fit]):
     frame: Frame
 
     @abstractmethod
-    def sources(self) -> dict[str, str]:
-        """The name of each index that can be dropped, by its key."""
+    def sources(self) -> list[Source]:
+        """The indices and the like that are fitted."""
 
     @abstractmethod
     def parameters(self) -> dict[str, Parameter]:
@@ -136,7 +152,7 @@ class Diagnosable(ABC, Generic[Fit]):
         """Of a peel: the indices `horizon` years after its last, given the catches of those years and nothing else."""
 
     @abstractmethod
-    def without(self, source: str) -> Self: ...
+    def without(self, source: Source) -> Self: ...
 
     @abstractmethod
     def with_parameter(self, name: str, value: float) -> Self:
@@ -153,9 +169,6 @@ class Diagnosable(ABC, Generic[Fit]):
     @cached_property
     def objective(self) -> Objective:
         return self.new_objective()
-
-    def objective_at(self, values: Floats) -> float:
-        return self.objective(values, np.empty(len(values)))
 
     def last_ssb(self, values: Floats) -> Floats:
         return self.series(values)[0, :, -1]

@@ -16,7 +16,9 @@ from otolith.diagnostics.subject import (
     Frame,
     Observed,
     Parameter,
+    Source,
     Term,
+    by_survey,
 )
 from otolith.errors import ModelError
 from otolith.estimation.search import Estimate
@@ -35,7 +37,7 @@ from otolith.vpa.result import Fit
 from otolith.vpa.setup import Setup, set_up
 from otolith.vpa.views.wording import COMPONENTS
 
-TAGS = "tags"
+TAGS = Source("tags", "the tags", [])
 SHARES = (Block.TRANSFER, Block.TAG_SURVIVAL, Block.TAG_REPORTING)
 
 
@@ -59,9 +61,17 @@ class DiagnosableVpa(Diagnosable[Fit]):
             check_series(series, setup)
         return type(self)(setup)
 
-    def sources(self) -> dict[str, str]:
-        indices = {series.key: series_name(self.setup, series) for series in self.setup.series}
-        return indices | ({TAGS: "the tags"} if self.setup.cohorts else {})
+    def _index_sources(self) -> list[Source]:
+        setup, zones = self.setup, self.setup.data.zones
+        return by_survey(
+            [
+                (each.key, series_name(setup, each), zones[each.zone].indices[each.number - 1].survey)
+                for each in setup.series
+            ]
+        )
+
+    def sources(self) -> list[Source]:
+        return self._index_sources() + [TAGS] * bool(self.setup.cohorts)
 
     def _limits(self, row: Row) -> tuple[float, float]:
         if row.name.endswith("correlation"):
@@ -117,10 +127,9 @@ class DiagnosableVpa(Diagnosable[Fit]):
 
     def terms(self, values: Floats) -> list[Term]:
         state, setup = self._state(values), self.setup
-        indices = [
-            Term(series_name(setup, series), True, float(state.terms[index["start"] : index["stop"]].sum()))
-            for series, index in zip(setup.series, setup.given.indices, strict=True)
-        ]
+        parts = np.split(state.terms, setup.given.indices["stop"])
+        by_key = {series.key: float(part.sum()) for series, part in zip(setup.series, parts, strict=False)}
+        indices = [Term(each.name, True, sum(by_key[key] for key in each.members)) for each in self._index_sources()]
         others = zip(Component, state.components.tolist(), strict=True)
         return indices + [
             Term(COMPONENTS[name], name == Component.TAGS, value) for name, value in others if name != Component.INDICES
@@ -151,11 +160,12 @@ class DiagnosableVpa(Diagnosable[Fit]):
             {each.key: each.predicted[-1] for each in indices if each.years[-1] == longer.last_year}, capped
         )
 
-    def without(self, source: str) -> Self:
+    def without(self, source: Source) -> Self:
         config, unused = self.setup.config, {"used": False}
         if source == TAGS and config.tags:
             return self._variant(tags=config.tags.model_copy(update=unused))
-        return self._variant(indices=config.indices | {source: config.indices[source].model_copy(update=unused)})
+        dropped = {key: config.indices[key].model_copy(update=unused) for key in source.members}
+        return self._variant(indices=config.indices | dropped)
 
     def with_parameter(self, name: str, value: float) -> Self:
         specs = self.setup.config.parameters
