@@ -13,7 +13,7 @@ from otolith.loading import load
 from otolith.vpa import run
 from otolith.vpa.diagnosable import DiagnosableVpa
 from support import faulty_stock, simulated_vpa
-from support.cases import case_files
+from support.cases import case_files, case_folder
 from support.diagnostics import FEW, diagnosed, only, outcomes, score_of
 from support.faulty_stock import for_vpa
 from support.vpa import QUICK, albacore, notes_of, setup_of, solve
@@ -159,6 +159,24 @@ def test_a_dropped_index_is_a_run_without_it():
         assert runs.rmse == pytest.approx(np.sqrt(np.mean(np.log(index.observed / index.predicted) ** 2)))
 
 
+def test_the_ages_of_a_survey_are_dropped_and_profiled_together():
+    files = {path.name: path.read_bytes() for path in case_folder("formats", "north-sea-cod-2016").glob("*.dat")}
+    result = solve(files, diagnostics=only("drop_index") | only("profile", parameter="natural_mortality", points=3))
+    first, second = result.diagnostics.drop_index.fits
+    others = {each.key: {"used": False} for each in result.indices if each.name.startswith(first.name)}
+    assert (first.name, second.name, len(others)) == ("IBTS_Q1_gam", "IBTS_Q3_gam", 5)
+    assert_allclose(first.fit.ssb, solve(files, indices=others).ssb)
+    (curve,) = result.diagnostics.profile.curves
+    assert [each.name for each in curve.components if each.data] == [first.name, second.name]
+    assert_allclose(sum(each.objective for each in curve.components), curve.objective)
+
+
+def test_an_untuned_vpa_has_nothing_to_check_but_its_search():
+    files = {path.name: path.read_bytes() for path in case_folder("formats", "north-sea-herring-2012").glob("*.txt")}
+    scores = solve(files, diagnostics=FEW).diagnostics.scorecard
+    assert [score.key for score in scores if score.finding != "No index is fitted."] == ["jitter"]
+
+
 def test_replicates_do_not_depend_on_their_batch_and_failed_ones_are_counted():
     checks = only("jitter", starts=20) | only("self_test", replicates=20)
     problem = load(for_vpa(), "vpa", {"diagnostics": checks}).problem
@@ -172,7 +190,7 @@ def test_replicates_do_not_depend_on_their_batch_and_failed_ones_are_counted():
         failed = run.run_batch(short, Batch(kind, "", 1, 3), outputs)
         outputs[at] = {name: np.concatenate([failed[name], array[3:]]) for name, array in outputs[at].items()}
     result = run.combine(problem, outputs).result
-    for key, things in (("jitter", "starts"), ("self_test", "replicates")):
+    for key, things in (("jitter", "starts converged"), ("self_test", "replicates")):
         assert f"17 of 20 {things} (3 left out: the search did not converge)" in score_of(result, key).finding
     errors = np.concatenate([outputs[3]["errors"][3:], outputs[4]["errors"]])
     assert_allclose(result.diagnostics.self_test.bias.ssb, np.median(errors[:, 0], axis=0))

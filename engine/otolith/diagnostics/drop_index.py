@@ -8,13 +8,21 @@ from scipy.special import ndtri
 
 from otolith.diagnostics.refits import as_bytes, as_series, relative_change, series_of, why_left_out, why_not_fitted
 from otolith.diagnostics.result import DropIndex, Dropped, Outline, Score
-from otolith.diagnostics.scoring import WARNING_LEVEL, Concern, higher_or_lower, in_zone, largest, scored, unscored
+from otolith.diagnostics.scoring import (
+    WARNING_LEVEL,
+    Concern,
+    higher_or_lower,
+    in_zone,
+    largest,
+    scored,
+    some_of,
+    unscored,
+)
 from otolith.diagnostics.subject import Diagnosable, Frame, Source
 from otolith.errors import InputError, ModelError
 from otolith.estimation.delta_method import log_standard_errors
 from otolith.estimation.search import Estimate
 from otolith.numerics.arrays import Arrays
-from otolith.words import counted, listed
 
 NOTABLE_CHANGE = 0.2
 THRESHOLD = (
@@ -64,13 +72,13 @@ def disagrees(dropped: Dropped, among: int) -> bool:
 
 
 def _concerns(found: DropIndex, sound: Sequence[Dropped]) -> Iterator[Concern]:
-    if names := listed((each.name for each in sound if disagrees(each, len(sound))), 3):
+    if names := some_of(each.name for each in sound if disagrees(each, len(sound))):
         advice = "Decide which to believe, and show the other as an alternative run: a fit to both describes neither."
         yield Concern("fail", f"In conflict with the other data: {names}.", advice)
-    elif names := listed((each.name for each in sound if ssb_shift(each) > NOTABLE_CHANGE), 3):
+    elif names := some_of(each.name for each in sound if ssb_shift(each) > NOTABLE_CHANGE):
         advice = "Check the standardisation and the weight of what the answer leans on."
         yield Concern("warning", f"The answer leans on {names}, though within its uncertainty.", advice)
-    if names := listed((each.name for each in found.fits if each.left_out), 3):
+    if names := some_of(each.name for each in found.fits if each.left_out):
         yield Concern("warning", f"There is no sound fit without {names}.", "The table of refits says why.")
 
 
@@ -81,5 +89,6 @@ def score(found: DropIndex, frame: Frame) -> Score:
     if sound and (change := sound[0].change):
         zone = largest(change.ssb)
         words = f"the last SSB{in_zone(frame.zones, zone)} is {higher_or_lower(np.nan_to_num(change.ssb[zone]))}"
-        finding = f"Without {sound[0].name}, {words}: the largest change in {counted(len(sound), 'refit')}."
+        finding = f"Without {sound[0].name}, {words}"
+        finding += f": the largest change in {len(sound)} refits." if sound[1:] else "."
     return scored("drop_index", finding, THRESHOLD, _concerns(found, sound))

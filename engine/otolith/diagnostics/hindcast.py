@@ -7,10 +7,10 @@ from scipy.special import stdtr
 
 from otolith.diagnostics.peels import Peeled, hindcast_peels
 from otolith.diagnostics.result import Hindcast, IndexHindcast, Score, Skill
-from otolith.diagnostics.scoring import WARNING_LEVEL, Concern, p_text, scored, unscored
+from otolith.diagnostics.scoring import WARNING_LEVEL, Concern, p_text, scored, some_of, unscored
 from otolith.diagnostics.subject import Frame, Observed
 from otolith.numerics.arrays import Floats
-from otolith.words import counted, listed, spans
+from otolith.words import counted, spans
 
 LEAST_NAIVE_ERROR = 0.1
 FEWEST_YEARS = 3
@@ -106,7 +106,7 @@ def lacks_skill(found: Skill) -> bool:
 def _concerns(found: Hindcast, joint: Skill) -> Iterator[Concern]:
     poor = sorted(filter(lacks_skill, found.indices), key=lambda each: each.naive_mae - each.mae)
     advice = (
-        f"Look at {listed(each.name for each in poor[:3]) or 'each index'} for a change in catchability or "
+        f"Look at {some_of(each.name for each in poor[:3]) or 'each index'} for a change in catchability or "
         "selectivity. Trust short-term projections less."
     )
     if lacks_skill(joint) and found.p_value is not None and found.p_value < WARNING_LEVEL:

@@ -109,11 +109,14 @@ def _concerns(found: Jitter, full: Described, frame: Frame) -> Iterator[Concern]
         yield Concern("warning", "No start got as low as the fit.", advice)
 
 
+def summary(found: Jitter) -> str:
+    minima = f", to {counted(len(found.minima), 'minimum', 'distinct minima')}" * bool(found.minima)
+    return counts_used(found.used, found.starts, "starts converged", found.left_out) + minima
+
+
 def score(found: Jitter, full: Described, frame: Frame) -> Score:
     if found.not_applicable:
         return unscored("jitter", found.not_applicable, THRESHOLD)
     same = sum(each.starts for each in found.minima if abs(each.above_fit) < SAME_MINIMUM)
-    finding = f"{counts_used(found.used, found.starts, 'starts', found.left_out)} converged"
-    if found.minima:
-        finding += f", to {counted(len(found.minima), 'minimum', 'distinct minima')}; {same:,} reached the fit's own"
+    finding = summary(found) + f"; {same:,} reached the fit's own" * bool(found.minima)
     return scored("jitter", f"{finding}.", THRESHOLD, _concerns(found, full, frame))

@@ -6,10 +6,9 @@ import numpy as np
 from scipy.special import chdtri
 
 from otolith.diagnostics.result import Profile, ProfileComponent, ProfileCurve, Score
-from otolith.diagnostics.scoring import FAILURE_LEVEL, WARNING_LEVEL, Concern, scored, unscored
+from otolith.diagnostics.scoring import FAILURE_LEVEL, WARNING_LEVEL, Concern, scored, some_of, unscored
 from otolith.estimation.verdict import RIVAL_DISTANCE
 from otolith.report.numbers import figures
-from otolith.words import listed
 
 # A refit must gain this much on the fit to show another minimum, and not just the search's tolerance.
 REAL_GAIN = 0.01
@@ -49,7 +48,7 @@ def _conflict(curve: ProfileCurve) -> Iterator[Concern]:
 
     lower, higher = wanting(slice(best + 1)), wanting(slice(best, None))
     if lower and higher and lower != higher:
-        names = [listed((each.name for each in side), 2) for side in (lower, higher)]
+        names = [some_of((each.name for each in side), 2) for side in (lower, higher)]
         finding = f"The data conflict over {curve.label}: lower suits {names[0]}, and higher {names[1]}."
         yield Concern("warning", finding, "The answer depends on how these are weighted: try a run with each alone.")
 

@@ -7,10 +7,9 @@ import numpy as np
 from scipy.special import ndtr
 
 from otolith.diagnostics.result import ResidualRuns, RunsTest, Score
-from otolith.diagnostics.scoring import FAILURE_LEVEL, WARNING_LEVEL, Concern, p_text, scored, unscored
+from otolith.diagnostics.scoring import FAILURE_LEVEL, WARNING_LEVEL, Concern, p_text, scored, some_of, unscored
 from otolith.diagnostics.subject import Observed
 from otolith.numerics.arrays import Floats
-from otolith.words import listed
 
 FEWEST_RESIDUALS = 6
 PRECISE_RMSE = 0.3
@@ -107,7 +106,7 @@ def is_patterned(series: ResidualRuns) -> bool:
 
 def _concerns(found: RunsTest, p: float, patterned: Sequence[ResidualRuns]) -> Iterator[Concern]:
     if p < WARNING_LEVEL:
-        names = f", most of all those of {listed(each.name for each in patterned[:3])}" * bool(patterned)
+        names = f", most of all those of {some_of(each.name for each in patterned[:3])}" * bool(patterned)
         advice = (
             "In one index, a drift suggests a change in its catchability or selectivity: split it, or drop it. "
             "In all, it suggests a wrong M or unreported catch."

@@ -8,7 +8,7 @@ import numpy as np
 from otolith.diagnostics.config import TITLES
 from otolith.diagnostics.result import Score
 from otolith.numerics.arrays import Floats
-from otolith.words import capitalised
+from otolith.words import capitalised, listed
 
 # The chances of a false alarm at which a statistical test warns, and fails.
 WARNING_LEVEL, FAILURE_LEVEL = 0.05, 0.01
@@ -42,6 +42,11 @@ def unscored(key: str, reason: str, threshold: str) -> Score:
 
 def in_zone(zones: Sequence[str], zone: int) -> str:
     return f" in {zones[zone]}" if len(zones) > 1 else ""
+
+
+def some_of(names: Iterable[str], most: int = 3) -> str:
+    """A name's own comma, as in 'Survey, age 2', would read as the list's."""
+    return listed((name.replace(", ", " ") for name in names), most)
 
 
 def largest(changes: Floats) -> int:

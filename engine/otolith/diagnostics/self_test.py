@@ -20,8 +20,8 @@ NOTABLE_BIAS, GRAVE_BIAS = 0.1, 0.2
 MOST_LEFT_OUT = 0.1
 FEWEST_REPLICATES = 10
 THRESHOLD = (
-    f"Warns if the median error of the last SSB is over {NOTABLE_BIAS:.0%} and fails over {GRAVE_BIAS:.0%}, unless "
-    f"its 95% interval holds 0. Warns if over {MOST_LEFT_OUT:.0%} of the refits fail, and fails if most do."
+    f"Warns if the median error of the last SSB is over {NOTABLE_BIAS:.0%}, and fails if it is over {GRAVE_BIAS:.0%} "
+    f"and clearly not 0. Warns if over {MOST_LEFT_OUT:.0%} of the refits fail, and fails if most do."
 )
 
 
@@ -73,7 +73,9 @@ def _concerns(found: SelfTest, frame: Frame) -> Iterator[Concern]:
     if found.bias is None or found.bias_interval is None:
         return
     for zone, (bias, low, high) in enumerate(zip(found.bias.ssb[:, -1], *found.bias_interval, strict=True)):
-        if abs(bias) > NOTABLE_BIAS and low * high > 0.0:
+        if abs(bias) > NOTABLE_BIAS and not low * high > 0.0:
+            yield Concern("warning", "The refits scatter so widely that this may be chance.", "Run more replicates.")
+        elif abs(bias) > NOTABLE_BIAS:
             finding = f"Even on its own data, the model {'over' if bias > 0 else 'under'}estimates SSB"
             advice = "Look for a penalty, prior or bound that pulls the estimates, and for parameters without data."
             yield Concern(

@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from otolith.diagnostics.jitter import summary
 from otolith.diagnostics.refits import relative_change
 from otolith.diagnostics.result import Jitter
-from otolith.diagnostics.scoring import counts_used
 from otolith.diagnostics.views.parts import MOST_LINES, Baseline, axis_for
 from otolith.estimation.search import SAME_MINIMUM
 from otolith.report import plots
 from otolith.report.blocks import Block, Column, Figure, Section, Table
-from otolith.words import counted, listed
+from otolith.words import listed
 
 MOST_ROWS = 20
 
@@ -89,9 +89,5 @@ def section(base: Baseline, found: Jitter) -> Section:
             lowest,
             Table("jitter_starts", "Where each start ended", columns, rows, shown=False),
         ]
-    lead = (
-        "Each search began with every parameter shifted at random. "
-        f"{counts_used(found.used, found.starts, 'starts', found.left_out)} converged, "
-        f"to {counted(len(found.minima), 'minimum', 'distinct minima')}."
-    )
+    lead = f"Each search began with every parameter shifted at random. {summary(found)}."
     return Section("jitter", "Jitter", blocks, lead)
