@@ -74,7 +74,10 @@ def scenarios():
         start, outcome = time.process_time(), execute(scenario(number))
         result, megabytes = outcome.result, sum(map(len, stored_files(outcome).values())) / 1e6
         print(f"\nScenario {number}: {time.process_time() - start:.0f} s; {megabytes:.1f} MB stored")
-        print(f"Unfished recruits a quarter: {result.quarterly['unfished_recruits'].median.mean() / 1e6:.0f} million")
+        for name in ("unfished_recruits", "unfished_first_class"):
+            print(f"{name}: {result.quarterly[name].median.mean() / 1e6:.0f} million a quarter")
+        unfished = result.truth["unfished_biomass"].by_year.median
+        print(f"Unfished biomass, last ten years over first ten: {unfished[-10:].sum() / unfished[:10].sum():.3f}")
         print("; ".join(f"{name} {quartiles_text(result.truth[name])}" for name in TRUE_VALUES))
         print_row("", *(fits.title for fits in result.fits.values()))
         for quantity, each in QUANTITIES.items():

@@ -56,7 +56,8 @@ def test_the_exported_tables_agree_with_each_other_and_with_the_result(finished)
     )
     assert total(truth, "value", quantity="msy") == outcome.result.truth["msy"].values[1]
     assert total(quarters, "biomass_t", year=1990, quarter=1) == total(truth, "value", quantity="biomass", year=1990)
-    assert total(tables["true_at_age"], "number", age_class=1) == pytest.approx(total(quarters, "recruits"))
+    assert total(tables["true_at_age"], "number", age_class=1) == pytest.approx(total(quarters, "first_class"))
+    assert total(quarters, "recruits") == pytest.approx(total(truth, "value", quantity="recruitment"))
     sample = next(row for row in tables["length_frequencies"] if (row["year"], row["fishery"]) == ("1990", "PS"))
     counts, lengths = np.array([int(sample[f"cm_{cm}"]) for cm in range(1, 200, 2)]), np.arange(1, 200, 2)
     where = {"year": 1990, "quarter": 1, "fishery": "PS"}
@@ -80,13 +81,16 @@ def test_outside_estimates_are_scored_as_otoliths_own_are(finished):
         for number, values in enumerate(outcome.arrays[f"aspm.{quantity}"].tolist(), 1):
             by_year = zip(YEARS, values, strict=True) if isinstance(values, list) else [("", values)]
             rows += [f"Copy,{number},{quantity},{year},{value!r}\n" for year, value in by_year]
-    files |= {"mine.csv": (ESTIMATES + "".join(rows)).encode(), "oracle.csv": files["realisation_001/truth.csv"]}
+    files |= {
+        "mine.csv": (ESTIMATES + "".join(rows)).encode(),
+        "realisation_001/oracle.csv": files["realisation_001/truth.csv"],
+    }
     assert [control.name for control in control_files(files)] == ["simulation.json"]
     result = execute(load(files, overrides={"assessment": {"vpa": False, "aspm": False, "fox": False}})).result
     scored, own = result.model_dump(mode="json"), outcome.result.model_dump(mode="json")
     assert (scored["ratios"]["Copy"], scored["kobe"]["Copy"]) == (own["ratios"]["aspm"], own["kobe"]["aspm"])
     assert {(each.median, each.count) for each in result.ratios["oracle"].values()} == {(1.0, 1)}
-    assert result.fits["oracle"].failed == {"oracle.csv has no estimate.": [2]}
+    assert result.fits["oracle"].failed == {"No estimate was given.": [2]}
     assert result.kobe["oracle"].share_right == 0.5
     assert not [note for note in result.notes if "Nothing shows" in note.text]
     for changed in ({"seed": 2}, {"movement": {"scale": 1}}):
@@ -129,8 +133,9 @@ def test_effort_by_cell_and_month_is_placed_and_scaled():
     assert (effort[0, first, 0], effort[-1, last, 0], effort.sum()) == pytest.approx((0.5, 1.5, 2))
     left_out = [note.text for note in setup.fisheries.notes]
     assert left_out[0] == "effort.csv: 1 row outside 1981–1992 left out."
+    assert "no row for 1982–1989 and 1991, so nobody fishes" in left_out[1]
     assert (
-        "25.00% of the effort of LL is on land or outside zone 1, and is left out (1 row, from line 5)" in left_out[1]
+        "25.00% of the effort of LL is on land or outside zone 1, and is left out (1 row, from line 5)" in left_out[2]
     )
 
 
@@ -194,6 +199,7 @@ def test_written_settings_read_back_the_same():
         ({"mine": ESTIMATES + "A,1,B/Bmsy,,1"}, "mine.csv, line 2: expected the year of this b_over_bmsy"),
         ({"mine": ESTIMATES + "A,1,ssb,1990,1"}, "mine.csv, line 2: expected biomass, spawning_biomass,"),
         ({"mine": ESTIMATES + "A,1,msy,,1\nA,1,MSY,,2"}, "mine.csv, line 3: expected one estimate of this by A"),
+        ({"mine": ESTIMATES + "Ab,1,msy,,1\nAB,2,msy,,2"}, "mine.csv, line 3: the model 'AB' is written 'Ab'"),
         ({"mine": ESTIMATES + "VPA,1,msy,,1"}, "mine.csv, line 2: 'VPA' is the name of one of Otolith's own"),
     ],
 )
@@ -238,6 +244,7 @@ def test_a_faulty_setting_in_the_file_is_named_with_its_line():
     ("overrides", "tables", "warning"),
     [
         ({}, {"soi": SOI}, "soi.csv is not used"),
+        ({}, {"sst": sst_table().replace(b"27.88", b"", 1)}, "gaps in the temperature of 1 cell"),
         ({"effort": {"sigma": 1}}, {"effort": "year,fishery,effort\n1985,LL,1"}, "gives the effort: effort.sigma."),
         ({"zones": [{"north": 10}]}, {}, "No zone holds 3 cells"),
         ({"tags": {"first_year": 1991, "last_year": 1994}}, {}, "Only 1,000 of the 2,000 tag releases"),

@@ -106,7 +106,7 @@ def _check_estimates(data: SimulationData, config: SimulationConfig) -> Iterator
         require(config.export.fingerprint == fingerprint(data, config), cause, "export.fingerprint")
 
 
-def _without_effect(setup: Setup) -> Iterator[str]:
+def _left_out(setup: Setup) -> Iterator[str]:
     data, config = setup.data, setup.config
     if data.soi and not config.movement.soi_effect:
         yield f"{data.soi.file} is not used, since the SOI effect on movement is off."
@@ -120,6 +120,10 @@ def _without_effect(setup: Setup) -> Iterator[str]:
             yield f"Without effect while {data.effort.file} gives the effort: {listed(idle)}."
     if not data.temperature and config.least_ocean_fraction != SimulationConfig().least_ocean_fraction:
         yield "Without effect while the temperature is synthetic: least_ocean_fraction."
+    if table := data.temperature:
+        known = np.isfinite(table.values).any(axis=(0, 1)) & (table.ocean_fraction >= config.least_ocean_fraction)
+        if gaps := int(known.sum()) - setup.ocean.n_cells:
+            yield f"{table.file} has gaps in the temperature of {counted(gaps, 'cell')}, and these are taken as land."
     if outside := int((setup.ocean.zone == 0).sum()):
         yield f"No zone holds {counted(outside, 'cell')} of the ocean, so the fish there are never caught."
 
@@ -127,7 +131,7 @@ def _without_effect(setup: Setup) -> Iterator[str]:
 def check(data: SimulationData, config: SimulationConfig) -> list[Note]:
     setup = set_up(data, config)
     _check_assessments(setup)
-    warnings = [*_check_tags(setup), *_check_estimates(data, config), *_without_effect(setup)]
+    warnings = [*_check_tags(setup), *_check_estimates(data, config), *_left_out(setup)]
     notes = [*(Note(kind="warning", text=text) for text in warnings), *setup.fisheries.notes]
     if synthetic := synthetic_inputs(data, config):
         text = f"Synthetic, and so of no real fishery or ocean: the {listed(synthetic)}."

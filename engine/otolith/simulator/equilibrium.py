@@ -60,7 +60,7 @@ def beta_over_alpha(steepness: float, spawners_per_recruit: float) -> float:
 def largest_yield(lives: Sequence[Life], curve: Curve, most_f: float) -> Peak:
     """Scale F at age to the peak of the equilibrium yield, up to a largest F of `most_f`. Recruits split evenly."""
     apical = max(life.f.max() for life in lives)
-    if not apical > 0.0:
+    if not 0.0 < apical < math.inf:
         return Peak(math.nan, math.nan)
 
     def schedules(per_fish: str) -> list[Schedule]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from otolith.errors import InputError
 from otolith.estimation.seeds import stream
-from otolith.numerics.arrays import Floats
+from otolith.numerics.arrays import Floats, Ints
 from otolith.population.ogives import logistic, normal_flank
 from otolith.schema import Note
 from otolith.simulator.biology import LENGTHS, LOG_19, NEGLIGIBLE
@@ -15,7 +15,7 @@ from otolith.simulator.config.simulation import SimulationConfig
 from otolith.simulator.data import Effort
 from otolith.simulator.kernels import LAND
 from otolith.simulator.ocean import EQUATORIAL_BAND, Ocean
-from otolith.words import counted, listed, span
+from otolith.words import counted, listed, span, spans
 
 SEASONS = {"none": 0.0, "north": 1.0, "south": -1.0}
 
@@ -30,6 +30,11 @@ class Fisheries:
     effort: Floats  # [month, cell, fishery]
     catchability: Floats  # [month, fishery], before the common multiplier
     notes: list[Note]
+
+    @property
+    def areas(self) -> Ints:
+        """The number of cells that each ever fishes."""
+        return np.asarray(self.effort.any(axis=0).sum(axis=0))
 
 
 def used_fisheries(config: SimulationConfig) -> dict[str, Fishery]:
@@ -100,11 +105,8 @@ def _given_effort(config: SimulationConfig, ocean: Ocean, name: str, table: Effo
         )
         notes.append(Note(kind="warning", text=text))
     by_period = np.zeros((len(config.years), 12 // table.n_months, ocean.n_cells if is_placed else 1))
-    np.add.at(
-        by_period,
-        (table.year[rows][kept] - config.first_year, (table.month[rows][kept] - 1) // table.n_months, cells[kept]),
-        values[kept],
-    )
+    year, period = table.year[rows] - config.first_year, (table.month[rows] - 1) // table.n_months
+    np.add.at(by_period, (year[kept], period[kept], cells[kept]), values[kept])
     effort = np.repeat(by_period / table.n_months, table.n_months, axis=1).reshape(config.n_months, -1)
     if is_placed:
         return effort
@@ -120,6 +122,8 @@ def _check_table(config: SimulationConfig, table: Effort, notes: list[Note]) -> 
     if outside := int(((table.year < config.first_year) | (table.year > config.last_year)).sum()):
         text = f"{table.file}: {counted(outside, 'row')} outside {span(config.first_year, config.last_year)} left out."
         notes.append(Note(kind="information", text=text))
+    if missing := sorted(set(config.years) - set(table.year.tolist())):
+        notes.append(Note(kind="warning", text=f"{table.file} has no row for {spans(missing)}, so nobody fishes then."))
 
 
 def fisheries_of(config: SimulationConfig, ocean: Ocean, table: Effort | None) -> Fisheries:

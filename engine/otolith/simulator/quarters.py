@@ -57,15 +57,20 @@ def _counted(rows: Ints) -> Ints:
 
 
 def quarterly_truth(setup: Setup, history: History) -> Arrays:
-    """At the start of each quarter, but for what is summed over it."""
+    """At the start of each quarter, but for the recruits and the catch, which are summed over it.
+
+    The first class, of ages 2 to 4 months, is what the paper calls a quarter's recruitment.
+    """
     totals, numbers = totals_of(setup, history), by_class(history.numbers[::3])
     return {
         "biomass_t": totals.biomass[::3, FISHED],
         "unfished_biomass_t": totals.biomass[::3, UNFISHED],
         "spawning_biomass_t": totals.spawners[::3, FISHED],
         "unfished_spawning_biomass_t": totals.spawners[::3, UNFISHED],
-        "recruits": numbers[:, FISHED, 0],
-        "unfished_recruits": numbers[:, UNFISHED, 0],
+        "recruits": summed(totals.recruits[:, FISHED], 3),
+        "unfished_recruits": summed(totals.recruits[:, UNFISHED], 3),
+        "first_class": numbers[:, FISHED, 0],
+        "unfished_first_class": numbers[:, UNFISHED, 0],
         "catch_t": history.catch.sum(axis=(1, 2)) @ setup.biology.weight_at_length,
         "catch_over_numbers": summed(history.caught, 3) / numbers[:, FISHED].sum(axis=1),
     }

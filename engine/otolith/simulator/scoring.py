@@ -41,7 +41,7 @@ def outside_estimates(config: SimulationConfig, name: str, rows: Sequence[Outsid
     for row in rows:
         year = () if row.year is None else (row.year - config.first_year,)
         values[row.quantity][row.realisation - 1, *year] = row.value
-    missing = f"{rows[0].file} has no estimate."
+    missing = "No estimate was given."
     return Estimates(
         name, values, ["" if number in assessed else missing for number in range(1, config.realisations + 1)]
     )

@@ -64,7 +64,7 @@ def _raised(setup: Setup, seen: Observations) -> list[Floats]:
 def _index(setup: Setup, seen: Observations, catch: Floats, quarters: int) -> Floats:
     """From `catch` [quarter, fishery, any]: the mean CPUE of some `quarters`, each fishery weighted by its area."""
     counted = np.array([fishery.gear == setup.config.assessment.index_gear for fishery in setup.fisheries.settings])
-    weight = ((seen.effort > 0.0) * counted * setup.fisheries.effort.any(axis=0).sum(axis=0))[:, :, None]
+    weight = ((seen.effort > 0.0) * counted * setup.fisheries.areas)[:, :, None]
     cpue = _share(catch, seen.effort[:, :, None], 0.0)
     return _share(summed(weight * cpue, quarters).sum(axis=1), summed(weight, quarters).sum(axis=1), np.nan)
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from otolith.formats.simulation_files.layouts import REALISATION_FOLDER
 from otolith.formats.simulation_files.reader import write_inputs
 from otolith.limits import Limit
 from otolith.numerics.arrays import Arrays, Ints
@@ -124,5 +125,5 @@ def export_tables(problem: SimulationProblem, arrays: Arrays, item: int | None) 
             name: csv_of_columns(columns) for name, columns in _observations(setup, group(stored, "tables")).items()
         }
         tables |= _truth(setup, group(arrays, "truth"), stored, number)
-        files |= {f"realisation_{number:03}/{name}.csv": content for name, content in tables.items()}
+        files |= {f"{REALISATION_FOLDER}{number:03}/{name}.csv": content for name, content in tables.items()}
     return files

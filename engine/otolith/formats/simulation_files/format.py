@@ -17,7 +17,7 @@ def _kept(config: Mapping[str, Any]) -> int:
 
 
 SIMULATION_FILES = Format[SimulationData, SimulationConfig, SimulationResult](
-    title="simulation settings (JSON)",
+    title="Operating model",
     is_control=is_control,
     read=read,
     write_inputs=write_inputs,

@@ -47,6 +47,7 @@ LAYOUTS = {
 }
 # Exported tables whose headers are those of an input.
 EXPORTS = ("catch_and_effort", "truth")
+REALISATION_FOLDER = "realisation_"
 
 
 def stem_of(name: str) -> str:
@@ -76,9 +77,15 @@ def kind_of(files: Files, name: str) -> str | None:
 
 
 def find_tables(files: Files, control: str) -> dict[str, list[str]]:
-    """By kind. There may be several tables of estimates, but only one of each other kind."""
+    """By kind. Only estimates may come in several tables, which may also lie in the realisations' folders."""
     kinds = {name: kind_of(files, name) for name in beside(files, control)}
     found = {kind: [name for name, its in kinds.items() if its == kind] for kind in LAYOUTS}
+    within = posixpath.join(posixpath.dirname(control), REALISATION_FOLDER)
+    found["estimates"] += [
+        name
+        for name in sorted(files)
+        if name.startswith(within) and name not in kinds and kind_of(files, name) == "estimates"
+    ]
     for kind, names in found.items():
         if kind != "estimates" and any(files[name] != files[names[0]] for name in names):
             raise InputError(f"{listed(names, last='or')} could each be the {kind} table: keep only one", control)

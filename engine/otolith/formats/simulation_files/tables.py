@@ -120,7 +120,7 @@ def read_effort(table: DelimitedTable) -> Effort:
 
 def _estimate(row: Row) -> OutsideEstimate:
     if (quantity := _QUANTITY_NAMES.get(plain_name(row.cells["quantity"]))) is None:
-        raise row.unexpected("quantity", listed(QUANTITIES, last="or"))
+        raise row.unexpected("quantity", listed(QUANTITIES, len(QUANTITIES), "or"))
     is_series = QUANTITIES[quantity].scored != "single"
     if is_series and row.is_missing("year"):
         raise row.error(f"expected the year of this {quantity}, in a column 'year', found none")
@@ -134,9 +134,12 @@ def _estimate(row: Row) -> OutsideEstimate:
 def read_estimates(tables: list[DelimitedTable]) -> dict[str, list[OutsideEstimate]]:
     """By model. A table without a column for that is named after its file."""
     models: dict[str, dict[Hashable, OutsideEstimate]] = {}
+    spellings: dict[str, str] = {}
     for table in tables:
         for row in table.rows:
             name = row.name("model") if "model" in table.headings else printable(stem_of(table.name), 100)
+            if (spelt := spellings.setdefault(name.casefold(), name)) != name:
+                raise row.error(f"the model {name!r} is written {spelt!r} elsewhere: spell it one way")
             each = _estimate(row)
             first = models.setdefault(name, {}).setdefault((each.realisation, each.quantity, each.year), each)
             if first is not each:

@@ -1,5 +1,6 @@
 """Maps, as heat maps on the grid: they need no outline of the coast, and so nothing from the network."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,9 @@ from otolith.report.blocks import Column, Figure, Section, Table
 from otolith.simulator.result import SimulationResult
 
 LAND_COLOUR = "#d9d2c3"
+# From light to dark. Most of the change is at the low end, since a few cells hold far more than the rest.
+BLUES = ("#f7fbff", "#c6e3ec", "#7fc4d6", "#3a93bf", "#1f57a0", "#0b1d51")
+REDS = ("#fffdf2", "#fde6a0", "#f9ab55", "#e3642b", "#a82317", "#4d0a0a")
 
 
 def _degrees(values: Floats, positive: str, negative: str) -> dict[str, Any]:
@@ -30,9 +34,10 @@ def map_figure(key: str, title: str, axes: tuple[Floats, Floats], z: Floats, sca
     return Figure(key, title, [trace], layout)
 
 
-def _through_time(result: SimulationResult, key: str, title: str, tonnes: Floats, colours: str) -> Figure:
+def _through_time(result: SimulationResult, key: str, title: str, tonnes: Floats, colours: Sequence[str]) -> Figure:
     axes, look = (result.maps.latitude, result.maps.longitude), {"zmin": 0, "zmax": float(np.nanmax(tonnes)) or 1.0}
-    figure = map_figure(key, title, axes, tonnes[-1], "Tonnes in a cell", colorscale=colours, **look)
+    scale = [[(step / (len(colours) - 1)) ** 2, colour] for step, colour in enumerate(colours)]
+    figure = map_figure(key, title, axes, tonnes[-1], "Tonnes in a cell", colorscale=scale, **look)
     steps = [
         {"label": str(year), "method": "restyle", "args": [{"z": [plots.values(z)]}]}
         for year, z in zip(result.years, tonnes, strict=True)
@@ -57,8 +62,8 @@ def map_section(result: SimulationResult) -> Section:
         "maps",
         "Maps",
         [
-            _through_time(result, "biomass_map", "Biomass", maps.biomass_t, "Viridis"),
-            _through_time(result, "catch_map", "Catch", maps.catch_t, "Cividis"),
+            _through_time(result, "biomass_map", "Biomass", maps.biomass_t, BLUES),
+            _through_time(result, "catch_map", "Catch", maps.catch_t, REDS),
             Table("maps", "Biomass and catch by cell", [Column(*each) for each in names.items()], rows, shown=False),
         ],
         lead,

@@ -1,42 +1,55 @@
 """Growth, mortality, selectivity and effort, as the simulation will use them."""
 
-from collections.abc import Sequence
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from otolith.numerics.arrays import Floats
 from otolith.report import plots
 from otolith.report.blocks import Figure
-from otolith.simulator.biology import AGES, LENGTHS, SEXES
+from otolith.simulator.biology import AGES, LENGTHS
 from otolith.simulator.config.fishing import GEARS
 from otolith.simulator.run import SimulationProblem
 from otolith.simulator.sampling import summed
 from otolith.simulator.setup import Setup, set_up
+from otolith.simulator.views.wording import GEAR_COLOURS
 
-GEAR_COLOURS = dict(zip(GEARS, (plots.GREEN, plots.ORANGE, plots.PURPLE, plots.BLUE), strict=True))
+LEGEND_FITS_FROM = 250
+
+
+def _by_sex(at_age: Floats) -> list[plots.Trace]:
+    return [plots.line(AGES, at_age[0], "Males"), plots.line(AGES, at_age[1], "Females", plots.VERMILION, "dash")]
+
+
+def _by_fishery(setup: Setup, x: ArrayLike, curves: Floats) -> list[plots.Trace]:
+    """The legend names each gear once."""
+    gears = [fishery.gear for fishery in setup.fisheries.settings]
+    return [
+        plots.line(x, y, GEARS[gear], GEAR_COLOURS[gear], width=1.8, legendgroup=gear, text=plots.plain(name))
+        | {"showlegend": gears.index(gear) == number}
+        for number, (name, gear, y) in enumerate(zip(setup.fisheries.names, gears, curves, strict=True))
+    ]
 
 
 def input_figures(setup: Setup, height: int) -> list[Figure]:
-    biology, fisheries, years = setup.biology, setup.fisheries, setup.config.years
-    sexes = [(SEXES[sex].capitalize(), *look) for sex, look in enumerate([(plots.BLUE,), (plots.VERMILION, "dash")])]
-    looks = [(name, GEAR_COLOURS[each.gear]) for name, each in zip(fisheries.names, fisheries.settings, strict=True)]
-    fished = np.maximum(fisheries.effort.any(axis=0).sum(axis=0), 1)
-    effort = summed(fisheries.effort.sum(axis=1), 12) / (12 * fished)
-    curves: dict[str, tuple[str, str, Any, Floats, Sequence[tuple[Any, ...]]]] = {
-        "growth": ("Age (months)", "Mean length (cm)", AGES, biology.mean_length, sexes),
-        "natural_mortality": ("Age (months)", "M per year", AGES, -12.0 * np.log(biology.survival), sexes),
-        "selectivity": ("Length (cm)", "Share selected", LENGTHS, fisheries.selectivity, looks),
-        "effort": ("Year", "Relative effort in a cell", np.array(years), effort.T, looks),
-    }
+    biology, fisheries = setup.biology, setup.fisheries
+    effort = summed(fisheries.effort.sum(axis=1), 12) / (12 * fisheries.areas)
+
+    def figure(key: str, title: str, traces: list[plots.Trace], x_title: str, y_title: str) -> Figure:
+        legend = len(traces) <= 2 or height >= LEGEND_FITS_FROM
+        return Figure(key, title, traces, plots.layout(x_title, y_title, legend=legend, height=height))
+
+    m, label = -12.0 * np.log(biology.survival), " (synthetic)" * (not setup.data.effort)
     return [
-        Figure(
-            key,
-            key.replace("_", " ").capitalize() + " (synthetic)" * (key == "effort" and not setup.data.effort),
-            [plots.line(x, y, *look) for y, look in zip(ys, styles, strict=True)],
-            plots.layout(x_title, y_title, legend=len(styles) <= 4, height=height),
-        )
-        for key, (x_title, y_title, x, ys, styles) in curves.items()
+        figure("growth", "Growth", _by_sex(biology.mean_length), "Age (months)", "Mean length (cm)"),
+        figure("mortality", "Natural mortality", _by_sex(m), "Age (months)", "M per year"),
+        figure(
+            "selectivity",
+            "Selectivity",
+            _by_fishery(setup, LENGTHS, fisheries.selectivity),
+            "Length (cm)",
+            "Share selected",
+        ),
+        figure("effort", f"Effort{label}", _by_fishery(setup, setup.config.years, effort.T), "Year", "Relative effort"),
     ]
 
 

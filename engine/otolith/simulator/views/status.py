@@ -85,4 +85,5 @@ def fits_section(result: SimulationResult) -> Section:
     if failures:
         columns = [columns[0], Column("count", "Fits"), Column("realisations", "Realisations"), Column("reason", "Why")]
         blocks.append(Table("failures", "Failed fits", columns, failures))
-    return Section("fits", "Fits", blocks)
+    lead = "To score another model, export the tables, and upload their simulation.json with its estimates beside it."
+    return Section("fits", "Fits", blocks, lead)

@@ -8,7 +8,7 @@ from otolith.simulator.config.fishing import GEARS
 from otolith.simulator.quantities import QUANTITIES
 from otolith.simulator.result import SimulationResult
 from otolith.simulator.views.ratios import QUARTILE_COLUMNS, band_traces
-from otolith.simulator.views.wording import INDICATORS, with_unit
+from otolith.simulator.views.wording import GEAR_COLOURS, INDICATORS, with_unit
 
 # By the name of the quarterly series: the title, the axis, and the multiple drawn.
 TWINS = {
@@ -31,8 +31,8 @@ def _twin_figure(result: SimulationResult, name: str) -> Figure:
 
 def _catch_figure(result: SimulationResult) -> Figure:
     traces = [
-        plots.bars(result.years, 1e-3 * result.catch_t_by_gear[gear], title, plots.PALETTE[-2 - number])
-        for number, (gear, title) in enumerate(GEARS.items())
+        plots.bars(result.years, 1e-3 * result.catch_t_by_gear[gear], title, GEAR_COLOURS[gear])
+        for gear, title in GEARS.items()
         if gear in result.catch_t_by_gear
     ]
     layout = plots.layout("Year", "Mean catch (thousand t)", x=plots.whole_ticks(result.years), barmode="stack")

@@ -2,8 +2,10 @@
 
 from otolith.report import plots
 from otolith.report.numbers import ABSENT, figures
+from otolith.simulator.config.fishing import GEARS
 from otolith.simulator.result import SimulationResult, Spread
 
+GEAR_COLOURS = dict(zip(GEARS, (plots.SKY, plots.PURPLE, plots.ORANGE, plots.BLUE), strict=True))
 # The true values that are not scored, with their units.
 INDICATORS = {
     "catch": ("Catch", "t"),
