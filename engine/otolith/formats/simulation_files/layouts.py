@@ -5,7 +5,8 @@ import posixpath
 from otolith.contract import Files
 from otolith.errors import InputError
 from otolith.formats.aspm_tables.layouts import ENDINGS, HEAD_BYTES
-from otolith.formats.delimited import Layout, find_header, plain_name
+from otolith.formats.cells import plain_name
+from otolith.formats.delimited import Layout, find_header
 from otolith.formats.names import looks_like_backup
 from otolith.formats.text import lines_of
 from otolith.words import listed

@@ -1,6 +1,8 @@
 """A JSON file that holds `"model": "simulation"` and the settings, and the tables beside it."""
 
+import functools
 import posixpath
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,11 +14,17 @@ from otolith.formats.json_settings import holds_settings, read_settings, setting
 from otolith.formats.simulation_files.layouts import LAYOUTS, beside, find_tables, has_header
 from otolith.formats.simulation_files.tables import read_effort, read_estimates, read_soi, read_temperature
 from otolith.numerics.arrays import Floats
+from otolith.schema import Note
 from otolith.simulator.checks import fingerprint
 from otolith.simulator.config.simulation import SimulationConfig
-from otolith.simulator.data import SimulationData
+from otolith.simulator.data import Effort, SimulationData, Soi, Temperature
 
 MODEL = "simulation"
+READERS: dict[str, Callable[[DelimitedTable], Temperature | Soi | Effort]] = {
+    "sst": read_temperature,
+    "soi": read_soi,
+    "effort": read_effort,
+}
 
 
 def is_control(files: Files, name: str) -> bool:
@@ -36,38 +44,35 @@ def _settings(files: Files, control: str) -> tuple[dict[str, Any], dict[str, Pla
 
 
 def _summary(kind: str, table: DelimitedTable, values: Floats) -> TableSummary:
-    years = [row.whole("year") for row in table.rows if not row.is_missing("year")]
+    distinct = {row.cells.get("year"): row for row in table.rows}.values()
+    years = [row.whole("year") for row in distinct if not row.is_missing("year")]
     extent = (min(years), max(years)) if years else None
     return TableSummary(file=table.name, kind=kind, years=extent, ages=None, total=values[values > 0.0].sum())
 
 
+@functools.lru_cache(maxsize=len(READERS))
+def _input(kind: str, name: str, content: bytes) -> tuple[Any, TableSummary, list[Note]]:
+    """Effort by cell and month takes seconds to read, and the form reads its dataset at every change."""
+    table = DelimitedTable(name, content, LAYOUTS[kind])
+    parsed = READERS[kind](table)
+    return parsed, _summary(kind, table, parsed.values), table.notes
+
+
 def read(files: Files, control: str) -> Reading[SimulationData]:
     settings, origins = _settings(files, control)
-    tables = {
-        kind: [DelimitedTable(name, files[name], LAYOUTS[kind]) for name in names]
-        for kind, names in find_tables(files, control).items()
-    }
-    inputs = [*tables["sst"], *tables["soi"], *tables["effort"]]
-    data = SimulationData(
-        temperature=next(map(read_temperature, tables["sst"]), None),
-        soi=next(map(read_soi, tables["soi"]), None),
-        effort=next(map(read_effort, tables["effort"]), None),
-        estimates=read_estimates(tables["estimates"]),
-        files={posixpath.basename(table.name): files[table.name] for table in inputs},
-    )
-    values = {each.file: each.values for each in (data.temperature, data.soi, data.effort) if each}
-    for table in tables["estimates"]:
-        values[table.name] = np.array(
-            [row.value for rows in data.estimates.values() for row in rows if row.file == table.name]
-        )
-    return Reading(
-        data=data,
-        settings=settings,
-        origins=origins,
-        files=list(dict.fromkeys([control, *values])),
-        tables=[_summary(kind, table, values[table.name]) for kind, some in tables.items() for table in some],
-        notes=[note for table in (*inputs, *tables["estimates"]) for note in table.notes],
-    )
+    found = find_tables(files, control)
+    inputs = {kind: _input(kind, name, files[name]) for kind in READERS for name in found[kind]}
+    outside = [DelimitedTable(name, files[name], LAYOUTS["estimates"]) for name in found["estimates"]]
+    temperature, soi, effort = (inputs[kind][0] if kind in inputs else None for kind in READERS)
+    given = {posixpath.basename(name): files[name] for kind in READERS for name in found[kind]}
+    data = SimulationData(temperature, soi, effort, read_estimates(outside), given)
+    summaries, notes = [each[1] for each in inputs.values()], [note for each in inputs.values() for note in each[2]]
+    for table in outside:
+        values = [row.number("value") for row in table.rows if not row.is_missing("value")]
+        summaries.append(_summary("estimates", table, np.array(values)))
+        notes += table.notes
+    used = list(dict.fromkeys([control, *(summary.file for summary in summaries)]))
+    return Reading(data, settings, origins, used, summaries, notes)
 
 
 def write_inputs(problem: Problem[SimulationData, SimulationConfig]) -> dict[str, bytes]:

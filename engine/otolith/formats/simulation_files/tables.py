@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from otolith.errors import InputError
-from otolith.formats.delimited import DelimitedTable, Row, plain_name
+from otolith.formats.cells import plain_name
+from otolith.formats.delimited import DelimitedTable, Row
 from otolith.formats.simulation_files.layouts import MONTH_NAMES, SST_COLUMNS, stem_of
 from otolith.formats.text import printable
 from otolith.limits import Limit
