@@ -100,6 +100,11 @@ def test_two_catch_tables_are_added_up_only_if_they_are_of_fleets():
     assert ([each.name for each in fleets.tables], questions(fleets)) == (["trawl", "longline"], [])
 
 
+def test_numbered_columns_of_a_catch_by_fleet_are_not_taken_for_ages():
+    (question,) = questions(stock_of(as_csv({"catch by fleet": wide(s.BY_FLEET)})))
+    assert (question.is_pressing, "write them 'Fleet 1'" in question.text) == (True, True)
+
+
 def test_landings_and_discards_count_once():
     parts = {"landings": wide(0.75 * s.CATCH), "discards": wide(0.25 * s.CATCH)}
     assert sorted(each.name for each in stock_of(as_csv(parts)).having(Role.CATCH_AT_AGE)) == ["discards", "landings"]

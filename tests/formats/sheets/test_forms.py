@@ -113,6 +113,7 @@ LAYOUTS = {
     "a totals row": lambda rows: [*rows, ["TOTAL", *sums(rows)]],
     "a totals row with no label": lambda rows: [*rows, ["", *sums(rows)]],
     "a row of means": lambda rows: [*rows, [], ["Mean 2001-2020", *sums(rows)]],
+    "pandas's margins": lambda rows: [*rows, ["All", *sums(rows)]],
     "a totals column": with_total_column,
     "totals both ways, turned": lambda rows: turned(with_total_column([*rows, ["Total", *sums(rows)]])),
     "a plus group": with_ages(lambda age: "6+" if age == 6 else age),
@@ -401,6 +402,43 @@ def test_surveys_under_one_header_are_told_apart_by_the_lines_between():
     header, *rows = wide(s.SURVEY)
     tables = stock_of(as_csv({"surveys": [header, ["North"], *rows, [], ["South"], *rows[5:]]})).tables
     assert [(each.name, each.years[0]) for each in tables] == [("North", 2001), ("South", 2006)]
+
+
+def test_a_data_frame_of_flr():
+    slots = {"catch.n": "catch_at_age", "catch.wt": "catch_weights", "stock.wt": "stock_weights", "mat": "maturity"}
+    slots |= {"m": "natural_mortality", "m.spwn": "m_before_spawning", "harvest.spwn": "f_before_spawning"}
+    rows = [["slot", "age", "year", "unit", "season", "iter", "data"]]
+    rows += [
+        [slot, age, year, "unique", "all", 1, age / 4]
+        for slot in [*slots, "stock.n"]
+        for year in (2001, 2002)
+        for age in (1, 2)
+    ]
+    stock = stock_of(as_csv({"stock": rows}))
+    assert (list(used(stock)), questions(stock)) == ([(role, "") for role in slots.values()], [])
+    assert stock.having(Role.MATURITY)[0].values.tolist() == [[0.25, 0.5]] * 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1,2\n2001,5,6\n2002,7,8\n",
+        "age,1,2\nyear,,\n2001,5,6\n2002,7,8\n",
+        "Species:,Cod\nYear:,2020\n\nYear,1,2\n2001,5,6\n2002,7,8\n",
+        "year,age,catch\n2001,1,5\n2001,2,6\n2001,All,11\n2002,1,7\n2002,2,8\n2002,Total,15\nAll,All,26\n",
+        "Year,Fleet,Age1,Age2,Total\n2001,LL,5,6,11\n2001,Total,5,6,11\n2002,LL,7,8,15\n",
+    ],
+)
+def test_what_other_programs_write(text):
+    (table,) = stock_of({"catch.csv": text.encode()}).tables
+    assert (table.years, table.ages, table.values.tolist()) == ((2001, 2002), (1, 2), [[5, 6], [7, 8]])
+
+
+def test_units_and_owners_in_the_rows_about_a_header():
+    assert only([["Year", 1, 2], ["(millions)"], [2001, 5, 6]]).unit == Unit.MILLIONS
+    assert only([["Year", "Trawl"], ["", "kg"], [2001, 5]], "catch.csv").unit == Unit.KILOGRAMS
+    rows = [["year", "age", "catch", "stock"], ["all", 1, 0.2, 0.1], ["all", 2, 1.0, 0.9]]
+    assert list(used(stock_of(as_csv({"weights": rows})))) == [("catch_weights", ""), ("stock_weights", "")]
 
 
 def test_a_fleet_is_the_same_however_it_is_spelt_or_encoded():

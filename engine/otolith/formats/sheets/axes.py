@@ -20,10 +20,10 @@ _HEADINGS: dict[Axis, re.Pattern[str]] = {
         rf"(?:(?:clase|grupo|classe|groupe) de? )?{_AGE}(?: class| group)?(?: in| en)?(?: {_YEAR}| y| wr)?"
     ),
 }
-_OLDER = r"plus|p|(?:and|or|y|o|et|ou) (?:over|older|more|above|mas|plus)|plus ?(?:group|gp)|gp"
+_OLDER = r"plus|p|(?:and|or|y|o|et|ou) (?:over|older|more|above|m[a ]s|plus)|plus ?(?:group|gp)|gp"
 _AGE_TICK = re.compile(
     rf"(?:(?P<prefix>.*?) ?\b(?:{_AGE}|ag|a)(?: group| class)? |(?P<letter>[ncwm]|wt|mat) |(?P<bare>x )?)"
-    rf"(?P<number>[0-9]{{1,3}})(?P<unit> {_YEAR}| y(?! mas)| wr| group)?"
+    rf"(?P<number>[0-9]{{1,3}})(?P<unit> {_YEAR}| y(?! m[a ]s)| wr| group)?"
     rf"(?P<older> (?:{_OLDER}))?(?P<after> [a-z]{{1,10}})?"
 )
 _YEAR_TICK = re.compile(
@@ -31,7 +31,8 @@ _YEAR_TICK = re.compile(
     r"(?:[/–-]([0-9]{2}|[0-9]{4})|-01-01|-12-31|\s*(?:\*+|\([a-z0-9*.]+\)))?"
 )
 _PLUS_GROUP = re.compile(r"plus ?(?:group|gp|grp)|gp|grp|pg|(?:grupo|groupe) plus")
-_SUMMARY = re.compile(rf"(?:sub ?)?(?:{'|'.join(TOTALS).replace('_', ' ')}|totale?s|totaux|tot)\b.*|all \w+")
+_SUMMARY = re.compile(rf"(?:sub ?)?(?:{'|'.join(TOTALS).replace('_', ' ')}|totale?s|totaux|tot)\b.*|all(?: \w+)?")
+_EVERY = ("all", "todas", "todos", "tous", "toutes")
 _AVERAGE = re.compile(r"(?:mean|average|avg|median|media|promedio|moyenne|min|max)\b.*")
 
 
@@ -67,6 +68,11 @@ def is_text(cell: Cell) -> bool:
 
 def is_total(cell: Cell) -> bool:
     return isinstance(cell, str) and _SUMMARY.fullmatch(words(cell)) is not None
+
+
+def is_every(cell: Cell) -> bool:
+    """'All' in place of a year or an age."""
+    return isinstance(cell, str) and words(cell) in _EVERY
 
 
 def sums_up(cell: Cell) -> bool:

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from otolith.errors import InputError
-from otolith.formats.sheets.axes import axis_headed, is_missing, is_numeric, is_text, sums_up, tick
+from otolith.formats.sheets.axes import axis_headed, is_every, is_missing, is_numeric, is_text, sums_up, tick
 from otolith.formats.sheets.grids import Cell, Row, Sheet, shown
 from otolith.formats.sheets.headers import LOOKS_DOWN, Header, header_at, heading_run, names_an_axis, stands_free
+from otolith.formats.sheets.vocabulary import unit_in
 from otolith.formats.text import printable
 from otolith.limits import Limit
 
@@ -29,6 +30,7 @@ class Block:
     rows: list[Row] = field(default_factory=list)
     sections: dict[int, str] = field(default_factory=dict)  # by the line of the row that follows
     totals_lines: list[int] = field(default_factory=list)
+    lines_of_all: set[int] = field(default_factory=set)  # with 'All' for a year or an age, which may be totals
     fault: InputError | None = None
 
     def blame(self, cause: str, line: int, column: int | None = None) -> None:
@@ -119,6 +121,8 @@ def _is_data(block: Block, cells: dict[int, Cell]) -> bool:
             return not block.rows and _has_numbers(cells)
         is_header = axis_headed(label) or (names_an_axis(values) and all(_is_year(cell) for cell in values[1:]))
         return not is_header and any(not is_text(cells[column]) for column in header.ticks if column in cells)
+    if is_every(cells.get(header.key, "")):
+        return not header.ticks and len(header.headings) > 2 and _has_numbers(cells)
     if is_missing(cells.get(header.key, "")):  # it may be given only where it changes
         others = [column for column, heading in header.headings.items() if axis_headed(heading) or header.ticks]
         has_key = any(column in cells and (tick(cells[column]) or is_text(cells[column])) for column in others)
@@ -170,6 +174,7 @@ def _pass_over(block: Block, row: Row, cells: dict[int, Cell], next_line: int, *
     if is_header or not _has_numbers(cells):
         if not is_header and len(cells) == 1 and not (text := shown(*cells.values())).startswith("#"):
             block.sections[next_line] = text
+            block.titles[:0] = [text] * (not block.rows and unit_in(text) is not None)
     elif key is not None and key in cells:
         first = block.rows[0].cells.get(key, "") if block.rows else ""
         expected = "a year" if _is_year(first) or axis_headed(block.header.headings[key]) == "year" else "an age"

@@ -127,6 +127,8 @@ def header_at(rows: Sequence[Row], index: int, run: Sequence[int]) -> Header | N
         column: "" if is_missing(cell) else shown(cell) for column, cell in cells.items() if column not in ticks
     }
     below = rows[start].cells
+    if not headings and rows[start].width == rows[index].width + 1 and run[0] == 0:  # R leaves out the corner
+        ticks, headings = {column + 1: found for column, found in ticks.items()}, {0: ""}
     if not any(map(axis_headed, headings.values())):
         headings |= dict.fromkeys(_unheaded(rows[index].cells, below, run[0]), "")
     if len(headings) + len(ticks) == 1 and run[0] + 1 in below and run[0] + 2 not in below:

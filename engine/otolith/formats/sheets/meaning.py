@@ -102,6 +102,9 @@ def meaning_of(series: Series, *, by_file_name: bool, is_alone: bool) -> Meaning
 def _decisive(labels: Sequence[Label], series: Series, is_alone: bool) -> tuple[Label | None, Label | None]:
     if not labels:
         return None, None
+    asides = (Topic.OTHER, Topic.UNCERTAINTY, Topic.EFFORT)
+    if aside := next((label for label in labels if label.source == "heading" and label.topic in asides), None):
+        return aside, None
     first, rest = labels[0], [label for label in labels[1:] if label.source != "folder's name"]
     outer = next((label for label in rest if label.source in ("sheet's name", "file's name")), None)
     if first.topic in (Topic.CATCH, Topic.INDEX) and not any(says(each, first.text) for each in _PLAINLY_COUNTS):

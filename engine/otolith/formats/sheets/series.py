@@ -6,7 +6,16 @@ from typing import NamedTuple, TypeAlias
 
 from otolith.errors import InputError
 from otolith.formats.cells import Mark, tidy_name, to_number
-from otolith.formats.sheets.axes import AFTER_THE_LAST, Axis, Tick, is_missing, is_numeric, sums_up, tick, words
+from otolith.formats.sheets.axes import (
+    AFTER_THE_LAST,
+    Axis,
+    Tick,
+    is_every,
+    is_missing,
+    is_numeric,
+    sums_up,
+    tick,
+)
 from otolith.formats.sheets.blocks import Block
 from otolith.formats.sheets.columns import Columns, columns_of
 from otolith.formats.sheets.grids import Cell, Row, shown
@@ -14,8 +23,6 @@ from otolith.formats.text import printable
 from otolith.limits import Limit
 
 Position: TypeAlias = tuple[int | None, int | None]  # a year and an age
-
-_EVERY = ("all", "todas", "todos", "tous", "toutes")
 
 
 class Entry(NamedTuple):
@@ -106,9 +113,12 @@ def _keyed_rows(block: Block, columns: Columns) -> list[tuple[Row, str, str, dic
         if not any(column in row.cells for column in (*texts, *columns.axes.values())) and (texts or columns.axes):
             _leave_out_if_total(block, row, [each[0] for each in keyed], columns)
             continue
-        if any(sums_up(row.cells.get(column, "")) and not _is_every(row, column) for column in columns.axes.values()):
+        keys = [row.cells[column] for column in columns.axes.values() if column in row.cells]
+        if any(sums_up(cell) and not is_every(cell) for cell in keys):
             block.totals_lines.append(row.line)
             continue
+        if any(map(is_every, keys)):
+            block.lines_of_all.add(row.line)
         section = block.sections.get(row.line, section) if has_sections else ""
         for column, earlier in texts.items():
             texts[column] = _name(row.cells[column], spellings) if column in row.cells else earlier
@@ -119,7 +129,7 @@ def _keyed_rows(block: Block, columns: Columns) -> list[tuple[Row, str, str, dic
                 continue
             if (each := tick(cell)) and each.axis in (axis, None):
                 ticks[axis] = each
-            elif is_missing(cell) or _is_every(row, column):
+            elif is_missing(cell) or is_every(cell):
                 ticks.pop(axis, None)
             else:
                 expected = "a year" if axis == "year" else "an age"
@@ -133,10 +143,6 @@ def _name(cell: Cell, spellings: dict[str, str]) -> str:
     """As it was first spelt: 'TRAWL' and 'Trawl.' are not further fleets."""
     name = "" if is_missing(cell) else tidy_name(shown(cell))
     return spellings.setdefault(name.casefold().rstrip("."), name)
-
-
-def _is_every(row: Row, column: int) -> bool:
-    return words(shown(row.cells[column])) in _EVERY
 
 
 def _repeats(block: Block, columns: Columns) -> bool:
@@ -174,6 +180,11 @@ def _checked(series: Series) -> Series:
     by_year, by_age = series.is_by_year, series.is_by_age
     for (year, age), entry in list(series.entries.items()):
         if (by_year and year is None) or (by_age and age is None):
-            series.blame(f"expected {'a year' if year is None and by_year else 'an age'}, as in its other rows", entry)
+            if entry.line in series.block.lines_of_all:
+                series.block.totals_lines.append(entry.line)
+            else:
+                series.blame(
+                    f"expected {'a year' if year is None and by_year else 'an age'}, as in its other rows", entry
+                )
             del series.entries[year, age]
     return series

@@ -159,9 +159,18 @@ def _doubts(key: str, table_key: str, series: Series, meaning: Meaning, mark: Ma
             f"{capitalised(str(meaning.decisive))} does not settle" if meaning.decisive else "No heading or name says"
         )
         doubts.append(Doubt(key, "role", f"{cause} what it holds."))
+    elif meaning.role == Role.CATCH_AT_AGE and _may_be_fleets(series, meaning):
+        cause = "It is said to be by fleet, but its headings look like ages. If they are fleets, write them 'Fleet 1'."
+        doubts.append(Doubt(key, "role", cause))
     elif meaning.role.units and says(known.UNKNOWN_UNITS, *meaning.texts):
         doubts.append(Doubt(key, "unit", "Its unit is not one that Otolith knows. Convert it, or say which it is."))
     return doubts
+
+
+def _may_be_fleets(series: Series, meaning: Meaning) -> bool:
+    is_bare = series.is_across and not series.name and not series.plus_ages and "age" not in series.columns.axes
+    is_bare = is_bare and all(each.axis is None for each in series.block.header.ticks.values())
+    return is_bare and says(known.BY_FLEET, *meaning.texts) and not says(known.AT_AGE, *meaning.texts)
 
 
 def _add_timing(found: Found, mark: Mark) -> None:
@@ -207,6 +216,8 @@ def _doubt_the_unnamed(found: list[Found]) -> None:
     """Beside 'Catch' on a sheet of catches, a column 'Vessels' is not another fleet's."""
     plain = {each.meaning.topic: each for each in reversed(found) if _is_plainly_the_values(each.series)}
     for each in found:
+        if each.meaning.topic == Topic.WEIGHT and says(known.IN_STOCK, each.series.heading):
+            continue
         values, decisive = plain.get(each.meaning.topic), each.meaning.decisive
         if values and decisive and decisive.source != "heading" and each.series.heading != values.series.heading:
             cause = f"The heading {printable(each.series.heading, 40)!r} does not say what it holds."

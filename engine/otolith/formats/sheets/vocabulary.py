@@ -61,7 +61,9 @@ _TOPICS = {
     Topic.M_BEFORE_SPAWNING: _any(rf"(?:m|mortality|natural|naturelle) {_BEFORE}|prop ?m|m ?prop|pm$|m spwn"),
     Topic.SELECTIVITY: _any(r"selectivit(?:y|ies|es?)|selectividad(?:es)?|sel|selex|selection|vulnerability"),
     Topic.MATURITY: _any(r"maturit(?:y|ies|es?)|matures?|madurez|madur[oa]s|mat|matprop|ogive|ojiva|mo$"),
-    Topic.FISHING_MORTALITY: _any(r"fishing mortality|mortalidad (?:por pesca|pesquera)|mortalite par peche|^f at age"),
+    Topic.FISHING_MORTALITY: _any(
+        r"fishing mortality|mortalidad (?:por pesca|pesquera)|mortalite par peche|^f at age|^harvest$"
+    ),
     Topic.NATURAL_MORTALITY: _any(
         r"mortalit(?:y|ies|es?)|mortalidad|nat ?mor\w*|nat m|nm$|^[a-z]+ m$",
         r"^m(?: (?:at|by|per|por|par|a l|aux|wide|long|values?|vector|yr|year|table|data)\b.*)?$",
@@ -95,6 +97,7 @@ IN_CATCH = _any(CAUGHT.pattern, LANDINGS.pattern, DISCARDS.pattern, r"mid|mitad|
 PROPORTIONS = _any(r"proportions?|prop|proporcion(?:es)?|percent\w*|porcentajes?|pourcentages?")
 PART = _any(r"areas?|regions?|zon[ae]s?|quarter|trimestre|season|sexe?|sexo|country|pais|pays|division|stock")
 FLEET = _any(*FLEET_HEADINGS, r"fleets|gears|fishery|flotas|flott?illes?|flotte|artes?|engins?|metier|pesqueria")
+BY_FLEET = _any(rf"(?:by|per|por|par) {FLEET.pattern}")
 GEAR = _any(
     r"trawl\w*|long ?lines?|lines?|seine\w*|gill ?nets?|nets?|traps?|pots?|troll\w*|bait ?boats?|ll|ps|bb|recreational",
     r"commercial|artisanal|industrial|arrastre|palangre|cerco|enmalle|artesanal|chalut\w*|senne\w*|filets?|ligne",
