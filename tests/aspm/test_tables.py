@@ -115,6 +115,7 @@ def test_a_totals_row_is_left_out_and_the_catch_adds_up():
         ("catch.csv", "1990,trawl,150.0", "1990,trawl,-150", "line 2: expected a catch of 0 or more.*found '-150'"),
         ("catch.csv", "1990,trawl,150.0", "1990,trawl,", "line 2: expected a catch.*an empty cell"),
         ("catch.csv", "1990,trawl,150.0\n1990,line", "1988,trawl,1\n1988,line", "line 4: .*no row for 1989–1990"),
+        ("index.csv", "1992,cpue", "#DIV/0!,cpue", r"line \d+: expected a whole number under 'year'"),
         ("catch.csv", "1991,line,0.0\n", "", "line 4: the fleet 'line' .* has no row for 1991"),
         ("catch.csv", "1991,line", "1990,line", "line 5: expected one row for 1990, line, but line 3"),
         ("catch.csv", "1991,line", "1991,Line", "line 5: 'Line' is written 'line' on line 3"),

@@ -23,6 +23,7 @@ FLEET_HEADINGS = ("fleet", "gear", "flota", "flottille")
 
 _SIGNS: dict[Mark, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}
 _DECLARED = re.compile(r'"?#\s*decimal\s*[:=]\s*(point|comma)', re.IGNORECASE)
+_ERROR = re.compile(r"#(?:N/[AD]|[¡¿]?[\w/]+[!?])", re.IGNORECASE)
 _COMMENTED = re.compile(r"([+-]?[0-9.][0-9.,eE+-]*)\s*#")
 _WHOLE = re.compile(r"([0-9]{1,9})(?:[.,]0+)?")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,]000")
@@ -46,6 +47,11 @@ def split_line(line: str, delimiter: str) -> list[str]:
         return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
     except csv.Error:
         return [line]
+
+
+def is_comment(first_cell: str) -> bool:
+    """A spreadsheet's errors, such as `#N/A` and `#DIV/0!`, start with the same sign."""
+    return first_cell.startswith("#") and not _ERROR.fullmatch(first_cell)
 
 
 def without_comment(text: str) -> str:

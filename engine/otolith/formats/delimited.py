@@ -148,7 +148,7 @@ class DelimitedTable:
         for line, text in enumerate(self._lines[header.line :], start=header.line + 1):
             cells = split_line(text, header.delimiter)
             filled = [cell for cell in cells if cell]
-            if not filled or cells == header.cells or (filled[0].startswith("#") and filled[0] != "#N/A"):
+            if not filled or cells == header.cells or cell_text.is_comment(filled[0]):
                 continue
             keys = [cells[at] for key in ("year", "age") if (at := self._positions.get(key, len(cells))) < len(cells)]
             if _is_total(filled) or any(key.casefold() in TOTALS for key in keys):

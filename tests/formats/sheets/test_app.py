@@ -96,7 +96,7 @@ def test_an_upload_that_needs_a_choice_is_kept_and_each_change_is_a_version(serv
     write_files(tmp_path, files)
     local = command("inspect", tmp_path, "--json", "--correct", "catch.csv:decimal=point")
     assert json.loads(local.stdout)["stocks"] == [stock]
-    assert len(http.get(f"/api/v1/datasets/{second['id']}/import/figures").json()) == 5
+    assert len(http.get(f"/api/v1/datasets/{second['id']}/import/figures").json()) == 6
 
     tables = http.get(f"/api/v1/datasets/{second['id']}/import?numbers=true").json()["stocks"][0]["tables"]
     numbers = next(table["numbers"] for table in tables if table["role"] == "catch_at_age")
@@ -109,7 +109,7 @@ def test_an_upload_that_needs_a_choice_is_kept_and_each_change_is_a_version(serv
     assert b"edit" not in archived.files["import.json"]
     assert http.get(f"/api/v1/datasets/{third['id']}/files/catch_at_age.csv").content == files["catch_at_age.csv"]
 
-    for tables, message in [({}, "nothing would change"), ({"weights.csv": {"unit": "fish"}}, "is in kg, g or t")]:
+    for tables, message in [({}, "nothing would change"), ({"weights.csv": {"unit": "fish"}}, "expected kg, g or t")]:
         assert message in version(third, tables).json()["detail"]
     branch = version(first, {"weights.csv": {"unit": "g"}}).json()
     assert http.delete(f"/api/v1/datasets/{first['id']}").status_code == 204

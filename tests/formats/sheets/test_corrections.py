@@ -61,6 +61,13 @@ def test_a_correction_is_taken_back_with_null_and_described_in_words():
     assert changes_in_words(FILES, with_changes(second, {"weights.csv": None})) == []
 
 
+def test_a_correction_without_effect_is_warned_of():
+    assert warnings_of(stock_of(FILES, "maturity.csv:decimal=point"), "changes nothing")
+    files = with_changes(FILES | {"gone.csv": b""}, {"gone.csv": Correction(unit="g")})
+    del files["gone.csv"]
+    assert warnings_of(stock_of(files), "corrects 'gone.csv', which is not among the files")
+
+
 def test_corrections_move_with_their_folder():
     files = with_changes(FILES, {"weights.csv": Correction(unit="g")})
     assert table_of(stock_of({f"cod/{name}": each for name, each in files.items()}), "cod/weights.csv").unit == "g"
@@ -94,7 +101,7 @@ def test_an_edit_keeps_the_cvs_that_it_does_not_give_and_reads_numbers_as_they_w
         ("catch.csv#Seine:unit=t", "import.json: expected the key of a table, 'catch.csv#Trawl'"),
         ("weights.csv:colour=red", "expected KEY:SETTING=VALUE"),
         ("weights.csv:unit=stone", "unit: expected 'fish'"),
-        ("weights.csv:unit=thousands", "the catch weights is in kg, g or t"),
+        ("weights.csv:unit=thousands", "expected kg, g or t for the catch weights"),
         ("weights.csv:timing=0.5", "only an index has a timing"),
         ("survey.csv:timing=7", "less than or equal to 1"),
         ("survey.csv:timing=[0.9,0.1]", "whose start is not after its end"),
@@ -103,7 +110,6 @@ def test_an_edit_keeps_the_cvs_that_it_does_not_give_and_reads_numbers_as_they_w
         ("indices.csv:plus_group=true", "it has no ages"),
         ("survey.csv:rows=ages", "it cannot be turned, since 2020 is no age"),
         ("maturity.csv:rows=ages", "only a spreadsheet's table with years one way"),
-        ("maturity.csv:decimal=point", "no number in it hangs on the decimal mark"),
         ('catch.csv:edit={"years": [1], "ages": [], "values": [[1]]}', "expected an edit of one table"),
         ('survey.csv:edit={"years": [2, 1], "ages": [1], "values": [[1], [1]]}', "expected years that rise"),
         ('survey.csv:edit={"years": [1], "ages": [1, 2], "values": [[1]]}', "expected values in 1 rows of 2"),
@@ -147,20 +153,23 @@ def test_gaps_zeros_and_a_catch_that_disagrees_are_warned_of():
     assert warnings(as_csv(sheets)) == [
         "The catch numbers times their weights disagree with the reported catch by over 5% in 2005. The most is in "
         f"2005: {weighed:,.6g} t against {1.25 * s.BY_FLEET[4].sum():,.6g} t reported.",
-        "The catch at age (catch_at_age.csv) has 1 zero at age 1, in 2002.",
-        "The index at age of survey (survey.csv) has a gap in 2010–2011; 1 missing value at age 4, in 2003; 1 zero at "
+        "Catch at age (catch_at_age.csv): 1 zero at age 1, in 2002.",
+        "Index at age of survey (survey.csv): a gap in 2010–2011; 1 missing value at age 4, in 2003; 1 zero at "
         "age 2, in 2001.",
-        "The catch weights (weights.csv) has 1 zero at age 1, in 2001, where fish were caught.",
+        "Catch weights (weights.csv): 1 zero at age 1, in 2001, where fish were caught.",
     ]
 
 
 def test_the_plots_and_the_summary_show_the_same_data():
     stock = stock_of(FILES)
     figures, summary = {each.key: each for each in figures_of(stock)}, summary_of(stock, FILES, "catch.csv")
-    assert list(figures) == ["catch-bubbles", "cohort-curves", "catch", "indices", "consistency-1"]
+    assert list(figures) == ["catch-bubbles", "catch-anomalies", "cohort-curves", "catch", "indices", "consistency-1"]
     bubbles = figures["catch-bubbles"].data[0]
     area = np.square(bubbles["marker"]["size"])
     assert area / area.max() == pytest.approx((s.CATCH / s.CATCH.max()).ravel(), abs=1e-3)
+    shares = s.CATCH / s.CATCH.sum(axis=1, keepdims=True)
+    anomalies = (shares - shares.mean(axis=0)) / shares.std(axis=0)
+    assert figures["catch-anomalies"].data[0]["customdata"] == pytest.approx(anomalies[anomalies > 0])
     born = {
         text: y for trace in figures["cohort-curves"].data for text, y in zip(trace["text"], trace["y"], strict=True)
     }

@@ -79,10 +79,10 @@ def test_a_table_that_nothing_names_is_asked_about():
     sheets = clean()
     sheets["table1"] = sheets.pop("catch_at_age")
     extra = stock_of(as_csv(sheets))
-    assert warnings_of(extra, "table1.csv, line 1: No heading or name says what it holds. It is left out")
+    assert warnings_of(extra, "table1.csv, line 1: no heading or name says what it holds. It is left out")
     np.testing.assert_equal(used(answered(as_csv(sheets), "Catch at age")), CLEAN)
     del sheets["catch"]
-    with pytest.raises(InputError, match=r"table1\.csv, line 1: No heading .*table1.csv:role=catch_at_age"):
+    with pytest.raises(InputError, match=r"table1\.csv, line 1: no heading .*table1.csv:role=catch_at_age"):
         read_stock(as_csv(sheets), *stock_controls(as_csv(sheets)))
 
 
@@ -103,6 +103,35 @@ def test_two_catch_tables_are_added_up_only_if_they_are_of_fleets():
 def test_numbered_columns_of_a_catch_by_fleet_are_not_taken_for_ages():
     (question,) = questions(stock_of(as_csv({"catch by fleet": wide(s.BY_FLEET)})))
     assert (question.is_pressing, "write them 'Fleet 1'" in question.text) == (True, True)
+
+
+def test_a_total_that_is_more_than_its_neighbours_is_the_catch():
+    rows = [
+        ["Year", "Total catch", "Trawl", "Trawl %", "Average"],
+        *([year, 100.0, 60.0, 60.0, 80.0] for year in s.YEARS),
+    ]
+    stock = stock_of(as_csv({"catch": rows}))
+    assert [(each.name, each.values[0, 0]) for each in stock.having(Role.CATCH)] == [("", 100)]
+    assert "'Total catch' is more than the sum of 'Trawl'" in questions(stock)[0].text
+
+
+def test_a_total_that_is_out_in_one_year_is_warned_of():
+    rows = [["Year", "Trawl", "Line", "Total"], *([year, 60.5, 40.5, 101.0 + 9 * (year == 2004)] for year in s.YEARS)]
+    stock = stock_of(as_csv({"catch": rows}))
+    assert [each.name for each in stock.tables] == ["Trawl", "Line"]
+    assert warnings_of(stock, "catch.csv: 'Total' is not the sum of 'Trawl' and 'Line' in 2004")
+
+
+def test_codes_of_countries_are_not_taken_for_anything_else():
+    rows = [["Year", "DK", "CN", "PF", "SE"], *([year, 1.5, 2.5, 3.5, 4.5] for year in s.YEARS)]
+    stock = stock_of(as_csv({"landings": rows}))
+    assert [each.name for each in stock.having(Role.CATCH)] == ["DK", "CN", "PF"]
+    assert [each.key for each in questions(stock)] == ["landings.csv#SE"]
+
+
+def test_a_cv_alone_may_need_the_choice_of_a_decimal_mark():
+    (index,) = answered({"cpue.csv": b"year;cpue;cv\n2001;12;1,250\n2002;15;1,100\n"}, "Decimal comma").tables
+    assert index.cvs.ravel().tolist() == [1.25, 1.1]
 
 
 def test_landings_and_discards_count_once():
@@ -160,12 +189,13 @@ def test_each_folder_or_whole_workbook_is_a_stock_of_its_own():
     ("old", "new", "message"),
     [
         ("2166.2", "2l66.2", "line 2: expected a number, found '2l66.2'"),
-        ("2166.2", "-2166.2", "line 2: expected a catch at age of 0 or more, found '-2166.2'"),
+        ("2166.2", "-2166.2", "line 2: expected 0 or more for the catch at age, found '-2166.2'"),
         ("2166.2", "1e999", "line 2: expected a number"),
         ("2166.2", '"2166,2"', "line 2: expected a decimal point, as elsewhere, found '2166,2'"),
         ("2166.2", "2,166.2", "line 2: expected 7 cells as in the header, found 8. A number with a comma"),
         ("2166.2,", "", "line 2: expected 7 cells as in the header, found 6"),
         ("2003,", "2OO3,", "line 4: expected a year, found '2OO3'"),
+        ("2003,", "#REF!,", "line 4: expected a year, found '#REF!'"),
         ("2001,", "20001,", "line 2: expected a year, found '20001'"),
         ("2020,", "202,", "line 21: expected a year, found '202'"),
         ("2003,", ",", "line 4: expected a year, found an empty cell"),

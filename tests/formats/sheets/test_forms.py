@@ -404,6 +404,13 @@ def test_surveys_under_one_header_are_told_apart_by_the_lines_between():
     assert [(each.name, each.years[0]) for each in tables] == [("North", 2001), ("South", 2006)]
 
 
+def test_the_short_names_of_ices_files_and_proportions_shown_as_percentages():
+    sheets = {"cod_cn": wide(s.CATCH), "cod_sw": wide(s.WEIGHTS), "mo": [["Age", "Mature (%)"], [1, 0.25], [2, 1.0]]}
+    found = used(stock_of(as_csv(sheets)))
+    assert list(found) == [("catch_at_age", ""), ("stock_weights", ""), ("maturity", "")]
+    assert found["maturity", ""][2].tolist() == [[0.25, 1.0]]
+
+
 def test_a_data_frame_of_flr():
     slots = {"catch.n": "catch_at_age", "catch.wt": "catch_weights", "stock.wt": "stock_weights", "mat": "maturity"}
     slots |= {"m": "natural_mortality", "m.spwn": "m_before_spawning", "harvest.spwn": "f_before_spawning"}
@@ -423,6 +430,7 @@ def test_a_data_frame_of_flr():
     "text",
     [
         "1,2\n2001,5,6\n2002,7,8\n",
+        "# year,1,2\n2.001e+03,5.0e+00,6.0e+00\n2.002e+03,7.0e+00,8.0e+00\n",
         "age,1,2\nyear,,\n2001,5,6\n2002,7,8\n",
         "Species:,Cod\nYear:,2020\n\nYear,1,2\n2001,5,6\n2002,7,8\n",
         "year,age,catch\n2001,1,5\n2001,2,6\n2001,All,11\n2002,1,7\n2002,2,8\n2002,Total,15\nAll,All,26\n",

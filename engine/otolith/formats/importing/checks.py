@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from otolith.formats.importing.evidence import catch_at_age, catch_check, settled, whole_span
 from otolith.formats.stock.tables import Role, Stock, StockTable
 from otolith.schema import Note
-from otolith.words import counted, spans
+from otolith.words import capitalised, counted, spans
 
 CATCH_TOLERANCE = 0.05
 MOST_WARNINGS = 30
@@ -22,7 +22,7 @@ def gaps_and_zeros(stock: Stock) -> list[Note]:
     texts = []
     for table in settled(stock, *_EVERY_YEAR):
         if faults := [*_gaps(table), *_zeros(table, stock)]:
-            texts.append(f"The {table.label} ({table.place.file}) has {'; '.join(faults)}.")
+            texts.append(f"{capitalised(table.label)} ({table.place.file}): {'; '.join(faults)}.")
     if len(texts) > MOST_WARNINGS:
         texts[MOST_WARNINGS:] = [f"There are gaps or zeros in {counted(len(texts) - MOST_WARNINGS, 'more table')}."]
     return [Note(kind="warning", text=text) for text in texts]
@@ -42,7 +42,7 @@ def _gaps(table: StockTable) -> Iterator[str]:
         held = [key for key, flag in zip(keys, np.atleast_1d(has_any), strict=False) if flag]
         wanted = whole_span([held if table.role.is_index else keys]) if held else ()
         if missing := sorted(set(wanted).difference(held)):
-            yield f"a gap {words} {spans(missing)}"
+            yield f"{'a gap' if missing[-1] - missing[0] < len(missing) else 'gaps'} {words} {spans(missing)}"
     if (holes := ~known & known.any(axis=1, keepdims=True) & known.any(axis=0, keepdims=True)).any():
         yield counted(int(holes.sum()), "missing value") + _where(table, holes)
 

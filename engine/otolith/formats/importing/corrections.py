@@ -104,6 +104,11 @@ def _check_keys(stock: Stock, corrections: Corrections, files: Files) -> list[No
         if not covered and not any(covers(name, key) for name in files):
             text = f"{corrections.file} corrects {printable(key)!r}, which is not among the files."
             notes.append(Note(kind="warning", text=text))
+        if covered and correction.decimal and not any(table.decimal for table in covered):
+            text = (
+                f"The decimal mark given for {printable(key)} changes nothing: no number in it could be read two ways."
+            )
+            notes.append(Note(kind="warning", text=text))
         if covered and (fault := _fault(correction, covered)):
             raise InputError(f"{printable(key)}: {fault}", corrections.file)
     return notes
@@ -114,8 +119,6 @@ def _fault(correction: Correction, covered: list[StockTable]) -> str | None:
         return f"expected an edit of one table, but this key has {len(covered)}"
     if correction.rows and not any(table.rows for table in covered):
         return "only a spreadsheet's table with years one way and ages the other can be turned"
-    if correction.decimal and not any(table.decimal for table in covered):
-        return "no number in it hangs on the decimal mark"
     return None
 
 
@@ -161,8 +164,7 @@ def _misfit(table: StockTable, own: Correction, whole: Correction) -> str | None
         shape = listed(["years"] * bool(table.years) + ["ages"] * bool(table.ages)) or "one number"
         return f"a table of {shape} cannot be the {role.label}"
     if own.unit and own.unit not in role.units:
-        expected = f"is in {listed(role.units, last='or')}" if role.units else "has no unit"
-        return f"the {role.label} {expected}, found {own.unit.value!r}"
+        return f"expected {listed(role.units, last='or') or 'no unit'} for the {role.label}, found {own.unit.value!r}"
     if own.timing is not None and not role.is_index:
         return f"only an index has a timing, and this is the {role.label}"
     if own.plus_group and not table.ages:

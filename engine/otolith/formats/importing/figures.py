@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from otolith.formats.importing.evidence import (
     AtAge,
@@ -21,7 +22,7 @@ from otolith.report.blocks import Figure
 from otolith.report.numbers import short
 
 MOST_OF_A_KIND, MOST_PANELS, PANELS_A_ROW = 12, 12, 4
-MOST_BUBBLES_DRAWN_EXACTLY = 4000
+MOST_BUBBLES = 4000
 
 
 def figures_of(stock: Stock) -> list[Figure]:
@@ -29,13 +30,14 @@ def figures_of(stock: Stock) -> list[Figure]:
     has_plus_group = any(table.plus_group for table in stock.having(Role.CATCH_AT_AGE))
     if caught and (caught.values > 0).any():
         caption = f"A bubble's area is the number caught; the largest is {short(np.nanmax(caught.values))} fish."
-        figures += [_bubbles("catch-bubbles", "Catch at age", caught, caption), _cohorts(caught, has_plus_group)]
+        figures += [_bubbles("catch-bubbles", "Catch at age", caught, caption), *_anomalies(caught)]
+        figures.append(_cohorts(caught, has_plus_group))
     figures += _catch(stock)
     if indices := [each for each in settled(stock, *(role for role in Role if role.is_index)) if each.years]:
         figures.append(_indices(indices))
     compositions = [each for each in settled(stock, Role.AGE_COMPOSITION) if each.years and (each.values > 0).any()]
     for number, table in enumerate(compositions[:MOST_OF_A_KIND], start=1):
-        title, shares = f"Age composition of {table.name or 'the catch'}", _shares(table)
+        title, shares = f"Age composition of {table.name or 'the catch'}", _shares(_at_age(table))
         figures.append(_bubbles(f"composition-{number}", title, shares, "A bubble's area is a share of its year."))
         if not caught and number == 1:
             figures.append(_cohorts(shares, table.plus_group, f"Share in {table.name or 'the catch'}"))
@@ -43,32 +45,60 @@ def figures_of(stock: Stock) -> list[Figure]:
     return figures + [_consistency(number, *each) for number, each in enumerate(paired[:MOST_OF_A_KIND], start=1)]
 
 
-def _shares(table: StockTable) -> AtAge:
+def _at_age(table: StockTable) -> AtAge:
     years, ages = whole_span([table.years]), whole_span([table.ages])
-    values = table.on(years, ages)
-    totals = np.nansum(values, axis=1, keepdims=True)
-    return AtAge(years, ages, values / np.where(totals > 0, totals, np.nan))
+    return AtAge(years, ages, table.on(years, ages))
+
+
+def _shares(table: AtAge) -> AtAge:
+    totals = np.nansum(table.values, axis=1, keepdims=True)
+    return table._replace(values=table.values / np.where(totals > 0, totals, np.nan))
+
+
+def _bubble_trace(table: AtAge, chosen: NDArray[np.bool_], name: str, colour: str, room: float = 1.0) -> plots.Trace:
+    """The largest of the table's bubbles is about `room` times as wide as a year."""
+    rows, columns = np.nonzero(chosen)
+    values = table.values[rows, columns]
+    widest = room * float(np.clip(min(550 / len(table.years), 230 / len(table.ages)), 4, 18))
+    sizes = widest * np.sqrt(np.abs(values) / np.nanmax(np.abs(table.values)))
+    hover = "%{x}, age %{y}: %{customdata:,.4~r}<extra></extra>"
+    trace = plots.points(rows + table.years[0], columns + table.ages[0], name, colour, hovertemplate=hover)
+    trace["marker"] |= {"size": plots.values(np.round(sizes, 2)), "sizemin": 0.5, "opacity": 0.65, "line": {"width": 0}}
+    return trace | {"customdata": plots.values(values)}
+
+
+def _by_year_and_age(table: AtAge, *, legend: bool = False) -> dict[str, Any]:
+    ages = plots.whole_ticks(table.ages) | {"zeroline": False, "showgrid": False}
+    return plots.layout("Year", "Age", from_zero=False, legend=legend, x=plots.whole_ticks(table.years), y=ages)
 
 
 def _bubbles(key: str, title: str, table: AtAge, caption: str) -> Figure:
-    years, ages = np.array(table.years), np.array(table.ages)
-    rows, columns = np.nonzero(table.values > 0)
-    sizes = table.values[rows, columns]
-    widest = float(np.clip(min(1100 / len(years), 400 / len(ages)), 6, 30))
-    bubbles = plots.points(years[rows], ages[columns], title, plots.BLUE, customdata=plots.values(sizes))
-    bubbles["marker"] |= {"size": plots.values(np.round(widest * np.sqrt(sizes / sizes.max()), 2)), "sizemin": 0.5}
-    bubbles["marker"] |= {"opacity": 0.65, "line": {"width": 0}}
-    bubbles["hovertemplate"] = "%{x}, age %{y}: %{customdata:,.4~r}<extra></extra>"
-    if len(sizes) > MOST_BUBBLES_DRAWN_EXACTLY:
+    if table.values.size > MOST_BUBBLES:
         logarithms = np.log10(np.where(table.values > 0, table.values, np.nan))
-        bubbles, caption = plots.heatmap(table.years, table.ages, logarithms.T, "log₁₀"), "Too many cells for bubbles."
-    traces = [bubbles]
-    if len(sizes) <= MOST_BUBBLES_DRAWN_EXACTLY and len((empty := np.nonzero(table.values == 0))[0]):
-        zeros = plots.points(years[empty[0]], ages[empty[1]], "Zero", plots.VERMILION, 4, "x", hoverinfo="x+y+name")
-        traces, caption = [bubbles, zeros], f"{caption} A cross is a zero."
-    axes = {"x": plots.whole_ticks(table.years), "y": plots.whole_ticks(table.ages) | {"zeroline": False}}
-    layout = plots.layout("Year", "Age", from_zero=False, legend=False, x=axes["x"], y=axes["y"])
-    return Figure(key, title, traces, layout, f"{caption} Strong cohorts run up the diagonals.")
+        colours = plots.heatmap(table.years, table.ages, logarithms.T, "log₁₀")
+        return Figure(key, title, [colours], _by_year_and_age(table), "There are too many cells for bubbles.")
+    traces = [_bubble_trace(table, table.values > 0, title, plots.BLUE, room=2.0)]
+    if len((empty := np.nonzero(table.values == 0))[0]):
+        traces.append(plots.points(empty[0] + table.years[0], empty[1] + table.ages[0], "Zero", plots.VERMILION, 3))
+        caption += " An orange dot is a zero."
+    return Figure(key, title, traces, _by_year_and_age(table), caption)
+
+
+def _anomalies(caught: AtAge) -> list[Figure]:
+    """Each age's share of the catch, standardised over the years, so that cohorts show among the old fish too."""
+    shares = np.ma.masked_invalid(_shares(caught).values)
+    spread = np.ma.masked_less(shares.std(axis=0), 1e-12)
+    table = caught._replace(values=((shares - shares.mean(axis=0)) / spread).filled(np.nan))
+    if table.values.size > MOST_BUBBLES or not (table.values > 0).any():
+        return []
+    traces = [
+        _bubble_trace(table, table.values > 0, "More than usual", plots.BLUE, room=1.7),
+        _bubble_trace(table, table.values < 0, "Less than usual", plots.VERMILION, room=1.7),
+    ]
+    layout = _by_year_and_age(table, legend=True)
+    layout["legend"]["itemsizing"] = "constant"
+    caption = "Each age's share of the catch, in standard deviations from its mean. Cohorts run up the diagonals."
+    return [Figure("catch-anomalies", "Strong and weak cohorts", traces, layout, caption)]
 
 
 def _cohorts(table: AtAge, has_plus_group: bool, y_title: str = "Fish caught") -> Figure:
@@ -94,7 +124,7 @@ def _cohorts(table: AtAge, has_plus_group: bool, y_title: str = "Fish caught") -
         "dtick": 1 if np.nanmax(values, initial=0) > 1e3 * np.nanmin(values, initial=np.inf) else "D2",
     }
     layout = plots.layout("Year", f"{y_title} (log scale)", legend=False, x=plots.whole_ticks(table.years), y=axis)
-    caption = "Each line follows one cohort. Once it is fully fished, its downward slope shows the total mortality."
+    caption = "Each line follows one cohort. Once it is fully fished, its fall reflects the total mortality."
     return Figure("cohort-curves", "Cohort curves", traces, layout, caption)
 
 

@@ -87,6 +87,12 @@ def role_label(role: Role) -> str:
     return "Not used" if role == Role.UNUSED else capitalised(role.label)
 
 
+def _called(key: str, table: StockTable) -> str:
+    """A sheet, a table or a column, within its file."""
+    within = key.removeprefix(f"{table.file}#").replace("#", " / ")
+    return f"{'sheet' if table.sheet else 'table'} {within!r}"
+
+
 def _question(doubt: Doubt, table: StockTable, stock: Stock, is_pressing: bool) -> Question:
     covered = [each for each in stock.tables if covers(doubt.key, each.key)]
     answers = {
@@ -97,13 +103,13 @@ def _question(doubt: Doubt, table: StockTable, stock: Stock, is_pressing: bool) 
     }[doubt.setting]
     if doubt.setting == "role" and table.role != Role.UNUSED:
         answers = {table.role.value: role_label(table.role)} | answers
-    part = doubt.key.removeprefix(table.file).removeprefix("#").replace("#", ", ")
+    where = "" if doubt.key == table.file else f"{_called(doubt.key, table)}: "
     return Question(
         key=doubt.key,
         setting=doubt.setting,
         file=table.file,
         line=doubt.line or table.line,
-        text=f"{'sheet' if table.sheet else 'table'} {part}: {doubt.text}" if part else doubt.text,
+        text=where + doubt.text,
         is_pressing=is_pressing,
         choices=[Choice(label=label, tables={doubt.key: {doubt.setting: value}}) for value, label in answers.items()],
     )
@@ -120,16 +126,22 @@ def _rivalries(stock: Stock) -> list[Question]:
 
 def _rivalry(group: list[StockTable]) -> Question:
     first = group[0]
+
+    def called(table: StockTable) -> str:
+        is_one_file = all(each.file == first.file for each in group)
+        return _called(table.key, table) if is_one_file else table.key.replace("#", " / ")
+
     choices = [
         Choice(
-            label=f"Use only {kept.key}", tables={each.key: {"role": "unused"} for each in group if each is not kept}
+            label=f"Use only {called(kept)}",
+            tables={each.key: {"role": "unused"} for each in group if each is not kept},
         )
         for kept in group[:8]
     ]
     if first.role in _BY_NAME or first.role.is_index:
         label = "Add them up, as fleets" if first.role in _ADD_UP else "Use each under its own name"
-        choices.append(Choice(label=label, tables={each.key: {"name": each.key[-100:]} for each in group}))
-    text = f"{listed(each.key for each in group)} are each the {first.label}."
+        choices.append(Choice(label=label, tables={each.key: {"name": called(each)[-100:]} for each in group}))
+    text = f"{listed(map(called, group))} are each the {first.label}."
     return Question(
         key=first.key, setting="role", file=first.file, line=first.line, text=text, is_pressing=True, choices=choices
     )

@@ -70,6 +70,11 @@ def is_total(cell: Cell) -> bool:
     return isinstance(cell, str) and _SUMMARY.fullmatch(words(cell)) is not None
 
 
+def is_average(cell: str) -> bool:
+    """'Mean' or 'Mean 2001–2020', but not 'Mean weight'."""
+    return _AVERAGE.fullmatch(words(cell)) is not None and sum(word.isalpha() for word in words(cell).split()) == 1
+
+
 def is_every(cell: Cell) -> bool:
     """'All' in place of a year or an age."""
     return isinstance(cell, str) and words(cell) in _EVERY

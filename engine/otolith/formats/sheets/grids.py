@@ -12,7 +12,18 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 from otolith.errors import InputError
-from otolith.formats.cells import DELIMITERS, Mark, declared_mark, is_number, split_line, without_comment
+from otolith.formats.cells import (
+    AGE_HEADINGS,
+    DELIMITERS,
+    YEAR_HEADINGS,
+    Mark,
+    declared_mark,
+    is_comment,
+    is_number,
+    plain_name,
+    split_line,
+    without_comment,
+)
 from otolith.formats.datasets import MEGABYTE
 from otolith.formats.text import lines_of, plain_characters, printable
 from otolith.limits import Limit
@@ -113,11 +124,15 @@ def _text_sheet(name: str, content: bytes) -> Sheet:
     if sum(line.count(delimiter) + 1 for line in lines if line) > Limit.CELLS.most:
         return Sheet(name, [], is_too_large=True)
     for line, text in _records(lines):
-        if re.match(r'\s*"?(#(?!N/[AD])|sep=)', text):
-            cells = [text.strip(f'"# {delimiter}')]
-            rows += [Row(line, {0: f"# {cells[0][:LONGEST_CELL]}"})] * (not cells[0].startswith(("sep=", "decimal")))
-            continue
         cells = split_line(text, delimiter)
+        first = next(filter(None, cells), "")
+        if first.startswith("sep=") or declared_mark([first]):
+            continue
+        if is_comment(first) and len(cells) > 1 and plain_name(first) in (*YEAR_HEADINGS, *AGE_HEADINGS):
+            cells[cells.index(first)] = first.lstrip("# ")  # NumPy writes its header so
+        elif is_comment(first):
+            rows.append(Row(line, {0: " ".join(filter(None, cells))[:LONGEST_CELL]}))
+            continue
         if filled := {column: _tidy(cell) for column, cell in enumerate(cells) if cell}:
             rows.append(Row(line, filled, len(cells)))
     return Sheet(name, rows, delimiter=delimiter, declared_mark=declared_mark(lines[:30]))

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from otolith.formats.cells import tidy_name
 from otolith.formats.sheets import vocabulary as known
-from otolith.formats.sheets.axes import axis_headed, is_total
+from otolith.formats.sheets.axes import axis_headed
 from otolith.formats.sheets.grids import shown
 from otolith.formats.sheets.series import Series
 from otolith.formats.sheets.vocabulary import Topic, own_name, says, topic_of, unit_in, without_brackets
@@ -87,7 +87,11 @@ def labels_of(series: Series, *, by_file_name: bool) -> list[Label]:
         ("file's name", posixpath.splitext(file)[0] * by_file_name),
         ("folder's name", posixpath.basename(folder) * by_file_name),
     ]
-    return [Label(source, text, topic_of(text, by_age=series.is_by_age)) for source, text in texts if text]
+    by_age = series.is_by_age
+    spelt = (
+        (source, known.spelt_out(text) if by_age or source != "heading" else text) for source, text in texts if text
+    )
+    return [Label(source, text, topic_of(text, by_age=by_age)) for source, text in spelt]
 
 
 def meaning_of(series: Series, *, by_file_name: bool, is_alone: bool) -> Meaning:
@@ -181,7 +185,9 @@ def _index_role(texts: Sequence[str], by_age: bool) -> tuple[Role | None, bool]:
 
 def name_for(role: Role | None, meaning: Meaning, series: Series, *, is_alone: bool) -> str:
     """An index always has a name. Anything else has one only if its own column or row gives it."""
-    own = [text for text in (series.label, series.heading) if own_name(text)]
+    own = [
+        text for text in (series.label, series.heading) if own_name(known.spelt_out(text) if series.is_by_age else text)
+    ]
     if role is None or role.is_index:
         if series.name or own:
             return tidy_name(" ".join(filter(None, [series.name, *map(without_brackets, own)])))
@@ -199,9 +205,3 @@ def name_for(role: Role | None, meaning: Meaning, series: Series, *, is_alone: b
             parts = [without_brackets(series.heading) * says(known.FLEET, series.heading)]
         return tidy_name(" ".join(filter(None, parts)))
     return series.name if role in WEIGHTS and not says(known.IN_STOCK, series.name) else ""
-
-
-def is_a_total(series: Series) -> bool:
-    """'Total' or 'Total catch', where other columns or rows might be what it adds up."""
-    texts = [text for text in (series.name, series.label, series.heading) if text]
-    return any(is_total(text) or (says(known.TOTAL, text) and not own_name(text)) for text in texts)

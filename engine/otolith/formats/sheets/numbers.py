@@ -10,6 +10,7 @@ from otolith.formats.cells import LARGEST, Mark, could_be_two, evident_mark, is_
 from otolith.formats.sheets.grids import Cell, Sheet, shown
 from otolith.formats.sheets.series import Entry, Series
 from otolith.formats.text import printable
+from otolith.limits import Limit
 from otolith.numerics.arrays import Floats
 
 
@@ -56,11 +57,14 @@ def value_of(cell: Cell, mark: Mark) -> float | None:
 
 
 def numbers_of(series: Series, mark: Mark) -> Numbers:
-    years = tuple(sorted({year for year, _ in series.entries if year is not None}))
-    ages = tuple(sorted({age for _, age in series.entries if age is not None}))
+    """Of a table that is over the limits, no more is laid out than shows that it is."""
+    years = tuple(sorted({year for year, _ in series.entries if year is not None})[: Limit.YEARS.most + 1])
+    ages = tuple(sorted({age for _, age in series.entries if age is not None})[: Limit.AGES.most + 1])
     rows, columns = ({key: at for at, key in enumerate(keys or (None,))} for keys in (years, ages))
     values, fault = np.full((len(rows), len(columns)), np.nan), None
     for (year, age), entry in series.entries.items():
+        if year not in rows or age not in columns:
+            continue
         if (value := value_of(entry.cell, mark)) is not None:
             values[rows[year], columns[age]] = value
         elif fault is None:

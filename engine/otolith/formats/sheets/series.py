@@ -183,8 +183,7 @@ def _checked(series: Series) -> Series:
             if entry.line in series.block.lines_of_all:
                 series.block.totals_lines.append(entry.line)
             else:
-                series.blame(
-                    f"expected {'a year' if year is None and by_year else 'an age'}, as in its other rows", entry
-                )
+                expected = "a year" if year is None and by_year else "an age"
+                series.blame(f"expected {expected}, as in its other rows", entry)
             del series.entries[year, age]
     return series

@@ -7,7 +7,9 @@ from otolith.errors import InputError
 from otolith.formats.importing.import_file import Corrections, read_corrections
 from otolith.formats.sheets.contents import Contents
 from otolith.formats.sheets.families import families, is_spreadsheet
-from otolith.formats.sheets.tables import Found, tables_of
+from otolith.formats.sheets.found import Found
+from otolith.formats.sheets.grids import shown
+from otolith.formats.sheets.tables import tables_of
 from otolith.formats.sheets.together import settle
 from otolith.formats.stock.tables import Role, Stock, Unused
 from otolith.formats.text import printable
@@ -34,10 +36,13 @@ def read(files: Files, control: str) -> Stock:
         if opened.fault:
             notes.append(Note(kind="warning", text=f"A file is left out. {opened.fault}."))
         for contents in opened.sheets:
-            tables = tables_of(contents, lambda key: corrections.of(key).decimal, by_file_name=opened.goes_by_its_name)
-            found += tables.found
+            tables, remarks = tables_of(
+                contents, lambda key: corrections.of(key).decimal, by_file_name=opened.goes_by_its_name
+            )
+            found += tables
             where = "" if contents.sheet.name is None else f" of sheet {contents.sheet.name!r}"
-            unused += [Unused(opened.name, what + where) for what in tables.left_out]
+            unused += [Unused(opened.name, what + where) for what in remarks.left_out]
+            notes += [Note(kind="warning", text=f"{_place(contents)}: {text}.") for text in remarks.warnings]
             if not contents.tables and where and contents.sheet.rows:
                 unused.append(Unused(opened.name, f"sheet {contents.sheet.name!r}, in which no table was found"))
             notes += _numbers_left_out(contents)
@@ -55,14 +60,18 @@ def _title(used: tuple[str, ...]) -> str:
     return printable(own.replace("_", " "), 100).strip() or "Stock from spreadsheets"
 
 
+def _place(contents: Contents) -> str:
+    sheet = contents.sheet
+    return sheet.file if sheet.name is None else f"{sheet.file}, sheet {sheet.name}"
+
+
 def _too_large() -> str:
     limit = f"the limit of {Limit.CELLS.most:,} cells (set by {Limit.CELLS.variable})"
     return f"is over {limit}, or has stray cells very far from its table"
 
 
 def _numbers_left_out(contents: Contents) -> list[Note]:
-    sheet = contents.sheet
-    where = sheet.file if sheet.name is None else f"{sheet.file}, sheet {sheet.name}"
+    sheet, where = contents.sheet, _place(contents)
     if sheet.is_too_large:
         return [Note(kind="warning", text=f"{where} is left out: it {_too_large()}.")]
     if not contents.strays or (not contents.tables and (len(contents.strays) < 10 or sheet.file.endswith(".txt"))):
@@ -84,7 +93,7 @@ def _raise_faults(found: list[Found], corrections: Corrections) -> None:
                 for entry in each.series.entries.values()
                 if str(entry.cell).startswith("-") and any(map(str.isdigit, str(entry.cell)))
             )
-            cause = f"expected a {role.label} of 0 or more, found {entry.cell!r}"
+            cause = f"expected 0 or more for the {role.label}, found {shown(entry.cell)!r}"
             raise each.series.block.sheet.error(cause, entry.line, entry.column)
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from otolith.formats.names import looks_like_backup
 from otolith.formats.sheets import vocabulary as known
+from otolith.formats.sheets.found import Found
 from otolith.formats.sheets.meaning import WEIGHTS
-from otolith.formats.sheets.tables import Found
 from otolith.formats.sheets.vocabulary import own_name, says
 from otolith.formats.stock.tables import Role, StockTable
 

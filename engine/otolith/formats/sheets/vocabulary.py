@@ -38,9 +38,9 @@ class Topic(Enum):
 _BEFORE = r"(?:before|antes|avant|pre)\b.*"
 _WEIGHT = r"weights?|wts?|wgt|mass|pesos?|poids|masse"
 _LENGTH = r"lengths?|tallas?|longitud|longueurs?|tailles?"
-LANDINGS = _any(r"landings?|landed|desembarcos?|desembarques?|descargas?|debarquements?|lanum|laton|weland|lw$")
-DISCARDS = _any(r"discards?|discarded|descartes?|rejets?|disnum|diston|wedis|dw$")
-CAUGHT = _any(r"catch(?:es)?|caught|capturas?|captures?|prises?|yield|removals|caa|canum|caton|weca|c[nw]$")
+LANDINGS = _any(r"landings?|landed|desembarcos?|desembarques?|descargas?|debarquements?|lanum|laton|weland")
+DISCARDS = _any(r"discards?|discarded|descartes?|rejets?|disnum|diston|wedis")
+CAUGHT = _any(r"catch(?:es)?|caught|capturas?|captures?|prises?|yield|removals|caa|canum|caton|weca")
 PER_EFFORT = _any(r"[cl]pue|pue|per|por (?:hora|dia|lance|unidad)|par (?:heure|jour|trait|unite)|rates?")
 SURVEY = _any(r"index(?:es)?|indices?|[cl]pue|pue|surveys?|campanas?|campagnes?|cruceros?|prospeccion|releves?")
 LOG_SCALE = _any(r"sigma|log|ln")
@@ -56,19 +56,19 @@ _TOPICS = {
         r"(?:stock|population) (?:numbers|size|n)|naa|residuals?|fitted|predicted|fraction landed|landed fraction",
     ),
     Topic.F_BEFORE_SPAWNING: _any(
-        rf"(?:f|fishing(?: mortality)?|pesca|peche) {_BEFORE}|prop f|propf|f ?prop|pf$|harvest spwn"
+        rf"(?:f|fishing(?: mortality)?|pesca|peche) {_BEFORE}|prop f|propf|f ?prop|harvest spwn"
     ),
-    Topic.M_BEFORE_SPAWNING: _any(rf"(?:m|mortality|natural|naturelle) {_BEFORE}|prop ?m|m ?prop|pm$|m spwn"),
+    Topic.M_BEFORE_SPAWNING: _any(rf"(?:m|mortality|natural|naturelle) {_BEFORE}|prop ?m|m ?prop|m spwn"),
     Topic.SELECTIVITY: _any(r"selectivit(?:y|ies|es?)|selectividad(?:es)?|sel|selex|selection|vulnerability"),
-    Topic.MATURITY: _any(r"maturit(?:y|ies|es?)|matures?|madurez|madur[oa]s|mat|matprop|ogive|ojiva|mo$"),
+    Topic.MATURITY: _any(r"maturit(?:y|ies|es?)|matures?|madurez|madur[oa]s|mat|matprop|ogive|ojiva"),
     Topic.FISHING_MORTALITY: _any(
         r"fishing mortality|mortalidad (?:por pesca|pesquera)|mortalite par peche|^f at age|^harvest$"
     ),
     Topic.NATURAL_MORTALITY: _any(
-        r"mortalit(?:y|ies|es?)|mortalidad|nat ?mor\w*|nat m|nm$|^[a-z]+ m$",
+        r"mortalit(?:y|ies|es?)|mortalidad|nat ?mor\w*|nat m|^[a-z]+ m$",
         r"^m(?: (?:at|by|per|por|par|a l|aux|wide|long|values?|vector|yr|year|table|data)\b.*)?$",
     ),
-    Topic.WEIGHT: _any(_WEIGHT, r"waa|weca|^west$|weland|wedis|^w$|[csld]w$|wtatage"),
+    Topic.WEIGHT: _any(_WEIGHT, r"waa|weca|^west$|weland|wedis|^w$|wtatage"),
     Topic.INDEX: _any(
         SURVEY.pattern,
         r"abundance|abundancia|abondance|tuning|acoustic|acustic[oa]|acoustique|ibts|bts|bits|evhoe|idx",
@@ -84,6 +84,17 @@ _ASIDE = _any(
     r"^(?:lower|upper|low|high|lo|hi|lwr|upr|[lu]c[il])|(?:lower|upper|lwr|upr)$|^(?:f|z|id|iter|lf)$|fbar|mean f",
     r"tac|quota|cuota|price|precio|prix|fecundity|samples?|hauls|stations|muestras|echantillons|sex ratio|sop|depth",
 )
+_SHORT_NAMES = {
+    "cn": "catch numbers",
+    "cw": "catch weights",
+    "sw": "stock weights",
+    "lw": "landings weights",
+    "dw": "discards weights",
+    "mo": "maturity",
+    "nm": "natural mortality",
+    "pf": "F before spawning",
+    "pm": "M before spawning",
+}
 _AND = re.compile(r"\b(?:and|y|et|with|con|avec)\b|&", re.IGNORECASE)
 
 NUMBERS = _any(r"numbers?|nums?|nos|n|numeros?|nombres?|effectifs?|individu\w+|counts?|ejemplares")
@@ -92,7 +103,7 @@ AT_AGE = _any(r"ages?|edad(?:es)?|caa|canum")
 BIOMASS = _any(r"biomass[ae]?|biomasa", _WEIGHT)
 SPAWNING = _any(r"ssb|spawn\w+|reproduct\w+|desov\w+|feconde|geniteurs|eggs?|huevos|oeufs|larva[el]")
 RECRUITS = _any(r"recruit\w*|reclut\w+|recrue?\w*")
-IN_STOCK = _any(r"stock|population|poblacion|west|sw|start|jan\w*|inicio|debut|spawning|ssb")
+IN_STOCK = _any(r"stock|population|poblacion|west|start|jan\w*|inicio|debut|spawning|ssb")
 IN_CATCH = _any(CAUGHT.pattern, LANDINGS.pattern, DISCARDS.pattern, r"mid|mitad|milieu|fishery")
 PROPORTIONS = _any(r"proportions?|prop|proporcion(?:es)?|percent\w*|porcentajes?|pourcentages?")
 PART = _any(r"areas?|regions?|zon[ae]s?|quarter|trimestre|season|sexe?|sexo|country|pais|pays|division|stock")
@@ -135,6 +146,12 @@ _FILLER = _any(
     r"index(?:es)?|indices?|biomass[ae]?|biomasa|reported|years?|anos?|annees?|wide|long|sheet|hoja|feuil(?:le)?",
     r"at|by|in|of|the|per|por|en|de|del|la|el|a|par|aux?|du|des|le|les|l|d",
 )
+
+
+def spelt_out(label: str) -> str:
+    """A label that ends in one of the two-letter names of ICES's files, with its meaning."""
+    meaning = _SHORT_NAMES.get(words(label).rpartition(" ")[2])
+    return f"{label[:-2]}{meaning}" if meaning and label[-1].isalpha() else label
 
 
 def topic_of(label: str, *, by_age: bool) -> Topic | None:
