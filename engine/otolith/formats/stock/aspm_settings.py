@@ -12,6 +12,9 @@ from otolith.errors import InputError
 from otolith.formats.stock.aspm_biology import ages_of, mean_biology
 from otolith.formats.stock.aspm_fleets import Fleet, fleets_of, numbers_at_age
 from otolith.formats.stock.aspm_selectivity import MOST_ESTIMATED_AGES, Selectivities
+from otolith.formats.stock.biology import Biology
+from otolith.formats.stock.catches import catch_at_age, is_wholly_aged
+from otolith.formats.stock.cohorts import rough_f
 from otolith.formats.stock.remarks import Remarks
 from otolith.formats.stock.surveys import Survey, index_tables, surveys
 from otolith.formats.stock.tables import Role, Stock
@@ -20,7 +23,30 @@ from otolith.numerics.arrays import Floats
 
 STEEPNESS, RECRUITMENT_SIGMA, LEAST_INDEX_SIGMA = 0.75, 0.6, 0.2
 EARLY_CATCH = 0.1  # of the largest; a stock whose first catch is below this is taken as unfished then
+# With exact catches, an error in the stock grows about e-fold for each unit of F. Past this total the search stalls.
+MOST_TOTAL_F, FEWEST_YEARS = 18.0, 15
+ALREADY_FISHED = (
+    "The stock was fished before the model starts, so its first numbers are an estimated fraction of an unfished "
+    "stock's. That gives it too many old fish: the first years' SSB is likely to be too high."
+)
 _UNITS = {Role.BIOMASS_INDEX: "biomass", Role.SPAWNING_INDEX: "spawning_biomass"}
+
+
+def _first_year(stock: Stock, years: range, remarks: Remarks) -> int:
+    """That of the catches, unless the catch at age shows that the stock has been fished too hard for too long."""
+    if not is_wholly_aged(stock) or len((catch := catch_at_age(stock, Remarks())).ages) < 3:
+        return years[0]
+    m = Biology(stock, catch.years, catch.ages, Remarks()).natural_mortality()
+    since = rough_f(catch.numbers, m, catch.mean_weights)[::-1].cumsum()[::-1] if len(catch.years) > 1 else [0.0]
+    too_early = int(np.sum(np.greater(since, MOST_TOTAL_F)))
+    first = min(catch.years[0] + too_early, years[-1] - FEWEST_YEARS + 1)
+    if not too_early or first <= years[0]:
+        return years[0]
+    remarks.warn(
+        f"The ASPM starts in {first} unless the settings say otherwise: it takes each catch as exact, and cannot be "
+        "fitted through a longer run of such heavy fishing. The VPA can."
+    )
+    return first
 
 
 def _fishing(fleet: Fleet, selectivities: Selectivities) -> tuple[dict[str, Any], Floats | None, Floats]:
@@ -72,7 +98,7 @@ def _index(survey: Survey, years: range) -> Index:
     return Index(np.array(years)[seen], survey.values[seen], sigmas, survey.table.name * survey.is_of_one_age)
 
 
-def _recruitment(stock: Stock, data: AspmData, remarks: Remarks) -> dict[str, Any]:
+def _recruitment(stock: Stock, data: AspmData, unfished: bool, remarks: Remarks) -> dict[str, Any]:
     """Deviations start with the cohorts that the first ages or indices can have seen."""
     seen = [data.years[at] for numbers in data.catch_at_age.values() for at in np.flatnonzero(numbers.any(axis=1))[:1]]
     first = min(seen + [int(index.years[0]) for index in data.indices.values()]) - min(
@@ -85,12 +111,11 @@ def _recruitment(stock: Stock, data: AspmData, remarks: Remarks) -> dict[str, An
         source = "as in the control file" if given else "by convention, since the files give none"
         remarks.tell(f"{name} is set to {given or usual:g}, {source}. It is a setting.")
     sigma = stock.recruitment_sigma or RECRUITMENT_SIGMA
-    return {"sigma": sigma, "first_deviation_year": max(first, data.years[1])}
+    return {"sigma": sigma, "first_deviation_year": max(first, data.years[unfished])}
 
 
-def _initial_state(stock: Stock, catch: Floats) -> dict[str, Any]:
-    unfished = catch[0] < EARLY_CATCH * catch.max() if stock.starts_unfished is None else stock.starts_unfished
-    return {"state": "unfished"} if unfished else {"state": "estimated", "fraction": 0.5}
+def _starts_unfished(stock: Stock, catch: Floats) -> bool:
+    return bool(catch[0] < EARLY_CATCH * catch.max()) if stock.starts_unfished is None else stock.starts_unfished
 
 
 def read_aspm(stock: Stock, changed: Mapping[str, Any]) -> Reading[AspmData]:
@@ -100,7 +125,8 @@ def read_aspm(stock: Stock, changed: Mapping[str, Any]) -> Reading[AspmData]:
     Limit.INDICES.check(len(fleets))
     if len(years) < 2 or not any(fleet.catch.any() for fleet in fleets):
         raise InputError("expected catches over two years or more, found fewer", stock.files[0])
-    ages, default = ages_of(stock, fleets), ImportedSettings(first_biology_year=years[0], last_biology_year=years[-1])
+    ages, first_year = ages_of(stock, fleets), _first_year(stock, years, remarks)
+    default = ImportedSettings(first_biology_year=first_year, last_biology_year=years[-1])
     biology = mean_biology(stock, fleets, years, ages, default.model_copy(update=changed), remarks)
     if not (found := surveys(index_tables(stock), years, ages, ages[-1], remarks)):
         raise InputError("expected an index of abundance, which an ASPM needs, found none", stock.files[0])
@@ -113,13 +139,17 @@ def read_aspm(stock: Stock, changed: Mapping[str, Any]) -> Reading[AspmData]:
     catch = np.column_stack([tonnes for _, _, tonnes in fishing.values()])
     aged = {name: numbers for name, (_, numbers, _) in fishing.items() if numbers is not None}
     data = AspmData(years[0], ages[0], list(fishing), catch, biology, indices, aged, selectivities.fixed)
+    unfished = first_year == years[0] and _starts_unfished(stock, catch.sum(axis=1))
+    if not unfished:
+        remarks.warn(ALREADY_FISHED)
     settings = {
         "title": stock.title,
         "imported": default.model_dump(),
+        "first_year": first_year,
         "steepness": stock.steepness or STEEPNESS,
         "min_index_sigma": LEAST_INDEX_SIGMA,
-        "recruitment": _recruitment(stock, data, remarks),
-        "initial": _initial_state(stock, catch.sum(axis=1)),
+        "recruitment": _recruitment(stock, data, unfished, remarks),
+        "initial": {"state": "unfished"} if unfished else {"state": "estimated", "fraction": 0.5},
         "catch_at_age": {"likelihood": "multinomial"},
         "fleets": {name: own for name, (own, _, _) in fishing.items()},
         "indices": chosen,
