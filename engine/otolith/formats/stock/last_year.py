@@ -23,10 +23,13 @@ SURVIVORS_RANGE = 1e5  # either side of the start
 
 
 def _tuned_ages(data: VpaData, surveys: list[Survey]) -> list[int]:
-    """Those whose cohort a survey has seen in one of the last two years, at no age older than it sees."""
+    """Those whose cohort a survey has seen in one of the last two years, at no age older than it sees.
+
+    Not the age below the plus group: its F is that of the plus group too, whose size a survey says little about.
+    """
     single = [(each.ages[0], each) for each in surveys if each.ages and len(each.ages) == 1 and not each.is_mostly_zero]
     seen = {age + back for age, each in single for back in (0, 1) if each.values[-1 - back] > 0}
-    return [age for age in data.ages[:-1] if age in seen and age <= max(own for own, _ in single)]
+    return [age for age in data.ages[:-2] if age in seen and age <= max(own for own, _ in single)]
 
 
 def _untuned_guess(stock: Stock, data: VpaData, m: Floats, guess: Guess, remarks: Remarks) -> Guess:
