@@ -91,13 +91,13 @@ ORDER_IN_INDEX = 10  # the files of an index stand in the order of the type code
 
 
 def _by_name(file: str) -> Finding | None:
-    """The longest known word of the name. A single letter counts only alone."""
+    """The last known word of the name, since the stock's own comes first. A single letter counts only alone."""
     stem = posixpath.splitext(posixpath.basename(file))[0].casefold()
     words = list(re.finditer(r"[a-z]+", stem))
     known = [word for word in words if word[0] in _BY_NAME and (len(word[0]) > 1 or len(words) == 1)]
     if not known:
         return None
-    word = max(known, key=lambda each: (len(each[0]), each.start()))
+    word = known[-1]
     return Finding(_BY_NAME[word[0]], "its name", stem[: word.start()], stem[word.end() :].strip(" _-."))
 
 

@@ -77,12 +77,13 @@ def last_year_settings(
     leaders = [age for age in free if f[age] >= 0.5 * f[reference] and age in caught] or [reference]
 
     def row(age: int) -> dict[str, Any]:
-        if age in free:
-            return _estimated(f[age], survivors[age] if by_survivors else None, is_tuned)
-        if age in unknown:
-            return {"method": Method.FIXED, "start": _short(survivors[age])}
+        """Each has bounds, for the user who frees it."""
+        estimated = _estimated(f[age], survivors[age] if by_survivors else None, is_tuned)
+        if age in free or age in unknown:
+            return estimated if age in free else estimated | {"method": Method.FIXED}
         leader = min(leaders, key=lambda each: abs(each - age))
-        return {"method": Method.TIED, "start": _short(f[age] / f[leader]), "follows": f"{Block.TERMINAL}.{leader}"}
+        tie = {"method": Method.TIED, "start": _short(f[age] / f[leader]), "follows": f"{Block.TERMINAL}.{leader}"}
+        return estimated | tie
 
     if unknown:
         remarks.warn(

@@ -1,0 +1,184 @@
+"""Reading the Lowestoft suite."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from otolith.errors import InputError
+from otolith.formats.stock.sources import read_stock, stock_controls
+from otolith.formats.stock.tables import Role, Unit
+from otolith.loading import load
+from otolith.sources import from_path
+from support.stocks import lowestoft, simulate, stock_synthesis, table_file
+
+TRUTH = simulate()
+FILES = lowestoft(TRUTH)
+LOOSE = {name: content for name, content in FILES.items() if name != "index.txt"}
+
+
+def read(files):
+    (control,) = stock_controls(files)
+    return read_stock(files, control)
+
+
+def in_use(files):
+    tables = (each for each in read(files).tables if each.role != Role.UNUSED)
+    return {(each.role, each.name): np.nan_to_num(each.scaled).tolist() for each in tables}
+
+
+def said(stock):
+    return "\n".join(note.text for note in stock.notes)
+
+
+def edited(name, old, new, files=FILES):
+    assert old in files[name]
+    return files | {name: files[name].replace(old, new, 1)}
+
+
+def test_every_layout_is_read_onto_its_years_and_ages():
+    stock, years, ages = read(FILES), [1990, 2019], [1, 8]
+    cells = {table.role: table.on(years, ages) for table in stock.tables}
+    assert cells[Role.CATCH_AT_AGE] == pytest.approx(1000 * TRUTH.catch[[0, -1]][:, [0, -1]])
+    assert cells[Role.F_BEFORE_SPAWNING].tolist() == [[0.2, 0.2]] * 2
+    assert cells[Role.M_BEFORE_SPAWNING].tolist() == [[0.35, 0.35]] * 2
+    assert cells[Role.CATCH][0, 0] == pytest.approx(TRUTH.catch[0] @ TRUTH.catch_weights[0])
+    assert stock.title == "Simulated groundfish"
+
+
+def test_a_survey_is_divided_by_its_effort_and_minus_one_is_missing():
+    _, autumn, eggs = (table for table in read(FILES).tables if table.role.is_index)
+    assert autumn.timing == (0.75, 0.85)
+    assert autumn.scaled == pytest.approx((1e-4 * TRUTH.numbers * np.exp(-0.8 * (TRUTH.f + TRUTH.m)))[8:30, :6])
+    assert (eggs.role, eggs.ages, np.isfinite(eggs.scaled).sum()) == (Role.SPAWNING_INDEX, (), 10)
+
+
+SHORT = dict(zip(LOOSE, ("la", "cn", "cw", "sw", "nm", "mo", "pf", "pm", "survey"), strict=True))
+
+
+def untitled(content):
+    return b"no clue\n" + content.partition(b"\n")[2]
+
+
+def wrapped(content):
+    lines = content.split(b"\n")
+    return b"\n".join(
+        lines[:5] + [b" ".join(line.split()[cut]) for line in lines[5:] for cut in (slice(5), slice(5, 9))]
+    )
+
+
+FORMS = {
+    "loose": LOOSE,
+    "short names, no titles": {f"{SHORT[name]}.dat": untitled(each) for name, each in LOOSE.items()},
+    "a prefix run in": {f"WestCod{SHORT[name]}.DAT": untitled(each) for name, each in LOOSE.items()},
+    "a prefix that is a table's name": {f"west_{SHORT[name]}.dat": each for name, each in LOOSE.items()},
+    "titles alone": {f"table{n}.txt": each.replace(b"\n1 ", b"\n1 9", 1) for n, each in enumerate(LOOSE.values())},
+    "in a subfolder": {f"a/b/{name}": each for name, each in FILES.items()},
+    "paths and another case": edited("index.txt", b"canum.txt", b"C:\\DATA\\CANUM.TXT"),
+    "tabs and CRLF": {name: each.replace(b"\n", b"\t\t\r\n") for name, each in FILES.items()},
+    "UTF-16": {name: each.decode().encode("utf-16") for name, each in FILES.items()},
+    "commas": FILES | {"canum.txt": FILES["canum.txt"].replace(b" ", b",").replace(b"\n", b",,\n")},
+    "wrapped rows": FILES | {"canum.txt": wrapped(FILES["canum.txt"])},
+    "comments and blank lines": edited("canum.txt", b"\n1 8\n", b"\n\n1 8#8 is a plus group\n# a remark\n"),
+    "more columns than ages": FILES | {"fprop.txt": FILES["fprop.txt"].rstrip() + b" 0.9 0.9"},
+    "totals repeated to fill a matrix": FILES
+    | {"caton.txt": table_file("", 1, np.resize((TRUTH.catch * TRUTH.catch_weights).sum(axis=1), (30, 8)))},
+}
+FORMS["titles alone"]["table8.txt"] = LOOSE["fleet.txt"]
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_each_form_reads_as_the_clean_files_do(form):
+    assert in_use(FORMS[form]) == in_use(FILES)
+
+
+def test_a_type_code_alone_is_used_with_a_warning():
+    files = {name: each for name, each in LOOSE.items() if name != "natmor.txt"} | {
+        "x.txt": untitled(LOOSE["natmor.txt"])
+    }
+    assert in_use(files) == in_use(FILES)
+    assert "x.txt is taken as the natural mortality by its type code alone, 5" in said(read(files))
+
+
+def test_landings_and_discards_add_up_unless_the_whole_catch_is_given():
+    parts = {"lanum.txt": table_file("", 2, 0.8 * TRUTH.catch), "disnum.txt": table_file("", 22, 0.2 * TRUTH.catch)}
+    without = {name: each for name, each in LOOSE.items() if name != "canum.txt"}
+    for files in (without | parts, LOOSE | parts):
+        assert load(files).problem.data.zones[0].catch == pytest.approx(1000 * TRUTH.catch)
+    assert "Not used from lanum.txt: catch at age of the landings" in said(read(LOOSE | parts))
+
+
+def test_two_stocks_in_one_folder_keep_their_own_files():
+    other = lowestoft(simulate(20))
+    files = {f"{stock}_{name}": each[name] for stock, each in (("cod", FILES), ("pok", other)) for name in LOOSE}
+    assert stock_controls(files) == ["cod_canum.txt", "pok_canum.txt"]
+    assert {table.file[:3] for table in read_stock(files, "pok_canum.txt").tables} == {"pok"}
+
+
+def test_what_is_left_unused_is_listed():
+    text = said(read(FORMS["more columns than ages"] | {"notes.doc": b"\x00\x01", "README": b"hello"}))
+    assert "Not used from fprop.txt: 2 values beyond the declared ages." in text
+    assert "Not read: notes.doc." in text
+
+
+def test_an_unstated_unit_follows_from_the_reported_catch():
+    stock = read(FILES | {"canum.txt": table_file("Catch in numbers", 2, 1000 * TRUTH.catch)})
+    assert stock.having(Role.CATCH_AT_AGE)[0].unit == Unit.FISH
+    assert "It is taken as fish, because the numbers times their weights then agree with the catch" in said(stock)
+
+
+def test_a_control_file_on_disk_brings_its_stock(tmp_path):
+    for name, content in (FILES | {"other.txt": b"1"}).items():
+        (tmp_path / name).write_bytes(content)
+    assert set(from_path(tmp_path / "index.txt").files) == set(FILES)
+    assert from_path(tmp_path / "index.txt", "aspm").load("aspm").model.name == "aspm"
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "message"),
+    [
+        ("west.txt", b"\n0.275 ", b"\n", "west.txt, line 6: expected 8 values in the row for 1990, found 7"),
+        (
+            "west.txt",
+            b"\n0.275 ",
+            b"\n0,275 ",
+            "west.txt, line 6: expected a number in the row for 1990, found '0,275'",
+        ),
+        ("west.txt", b"1990 2020", b"1990 2022", "expected 33 rows, for 1990–2022, found 31"),
+        ("west.txt", b"1990 2020", b"2020 1990", "line 3: expected the first and last year"),
+        ("west.txt", b"1990 2020", b"1 999999", "over the limit of 300 years"),
+        ("west.txt", b"\n1 8\n1\n", b"\n1 8\n4\n", "line 5: expected a layout code"),
+        ("west.txt", b"\n1 4\n", b"\n2 4\n", "line 2: expected the sexes combined"),
+        ("west.txt", b"\n1 4\n", b"\n", "west.txt: expected a title, then lines with the type code"),
+        ("fleet.txt", b"0.75 0.85", b"9 10", "expected the start and end of Autumn survey as fractions of the year"),
+        ("fleet.txt", b"1993 2020", b"1993 2021", "expected a number in the row for 2021 of Winter survey"),
+        ("fleet.txt", b"\n103\n", b"\n", "fleet.txt: expected a title, 100 plus the number of fleets"),
+        ("mprop.txt", b"0.35", b"3.5", "mprop.txt, line 1: expected fraction of M before spawning of at most 1"),
+    ],
+)
+@pytest.mark.parametrize("files", [FILES, LOOSE], ids=["index", "loose"])
+def test_a_fault_is_named(files, name, old, new, message):
+    with pytest.raises(InputError, match=message):
+        load(edited(name, old, new, files))
+
+
+SMALL = simulate(12)
+WORDS = st.sampled_from(["", "0", "-1", "NA", "1e25", "1e-300", "x", "1 1", "\n", "0.5", "999", "-9999", "2"])
+
+
+@settings(max_examples=60)
+@given(data=st.data())
+@pytest.mark.parametrize("files", [lowestoft(SMALL), *(stock_synthesis(SMALL, each) for each in ("3.24", "3.30"))])
+def test_damage_gives_an_input_error_or_a_model_that_can_be_shown(files, data):
+    name = data.draw(st.sampled_from(sorted(files)))
+    lines = [line.split() or [""] for line in files[name].decode().split("\n")]
+    line = data.draw(st.sampled_from(lines))
+    line[data.draw(st.integers(0, len(line) - 1))] = data.draw(WORDS)
+    try:
+        assessment = load(
+            files | {name: "\n".join(map(" ".join, lines)).encode()}, data.draw(st.sampled_from(["vpa", "aspm"]))
+        )
+    except InputError as error:
+        assert "expected" in str(error) or error.file or error.setting
+    else:
+        assert assessment.model.describe(assessment.problem)
