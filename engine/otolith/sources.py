@@ -71,13 +71,7 @@ def stored_in(path: Path) -> dict[str, bytes]:
     if path.is_dir():
         stored = {name: read_file(path / name) for name in (RESULT, ARRAYS) if (path / name).is_file()}
     else:
-        content = read_file(path)
-        stored = {
-            name: found
-            for name in (RESULT, ARRAYS)
-            for rest, found in unzip(path.name, content, within=name)
-            if not rest
-        }
+        stored = dict(unzip(path.name, read_file(path), only=(RESULT, ARRAYS)))
     if RESULT not in stored:
         raise InputError(f"expected {RESULT} in the archive", str(path))
     return stored

@@ -5,6 +5,8 @@ import math
 import numpy as np
 import pytest
 
+from otolith.aspm.kernels.objective import AspmObjective
+from otolith.aspm.setup import set_up
 from otolith.errors import InputError
 from otolith.execution import execute
 from otolith.formats.stock.sources import read_stock, stock_controls
@@ -100,16 +102,31 @@ def test_only_the_data_file_that_the_run_read_is_a_control_file():
 
 
 def test_the_aspm_follows_the_true_biomass():
-    m = {"imported": {"natural_mortality": [0.9, *TRUTH.m.mean(axis=0)]}}
-    assessment = load(FILES, overrides=m)
+    truth = simulate(drift=0)  # the ASPM's biology is the same in every year
+    m = {"imported": {"natural_mortality": [0.9, *truth.m[0]]}}
+    assessment = load(stock_synthesis(truth, "3.30"), overrides=m)
     result = execute(assessment).result
-    truth = TRUTH.numbers[5:30] @ (TRUTH.weights[:-1].mean(axis=0) * TRUTH.maturity[:-1].mean(axis=0))
+    ssb = (truth.numbers * truth.weights * truth.maturity).sum(axis=1)
     assert result.convergence.status == "converged"
-    assert np.abs(np.log(result.series["ssb"].value[5:30] / truth)).max() < 0.35
+    assert result.series["ssb"].value[4:30] == pytest.approx(ssb[4:30], rel=0.25)
     plateau = assessment.config["fleets"]["Trawl"]["plateau_age"]
     assert plateau < assessment.config["fleets"]["Trawl"]["plus_age"]
     assert np.ptp(result.f_at_age[-1, plateau:]) == 0
     assert "Line has no ages and no selectivity" in said(assessment)
+
+
+def test_an_earlier_f_thins_the_first_numbers_and_keeps_the_gradient_exact():
+    initial = {"state": "estimated", "fraction": 0.8, "earlier_f": [0, 0.1, 0.3]}
+    problem = load(FILES, overrides={"initial": initial, "start_ssb0_t": 3e6}).problem
+    setup = set_up(problem.data, problem.config)
+    objective, start = AspmObjective(setup.given), setup.space.start
+    gradient = np.empty_like(start)
+    objective(start, gradient)
+    first = objective.run.numbers[0].copy()
+    assert first[[2, 3, 7]] / first[[1, 2, 6]] == pytest.approx(np.exp(-0.2 - np.array([0.1, 0.3, 0.3])))
+    steps = np.diag(1e-6 * start)
+    slopes = [(objective.value(start + step) - objective.value(start - step)) / 2e-6 for step in steps]
+    assert gradient * start == pytest.approx(slopes, rel=1e-4, abs=1e-5)
 
 
 def test_a_vpa_raises_the_age_compositions_to_the_catch_of_both_fleets():

@@ -10,12 +10,13 @@ WEIGHTS = np.array([0.25, 0.7, 1.4, 2.3, 3.2, 4.1, 4.9, 6.0])
 F_BEFORE, M_BEFORE = 0.2, 0.35
 
 
-def simulate(n_years=30, f_before=F_BEFORE):
-    """Numbers are in thousands and weights in kg. Everything but the catch runs one year further."""
+def simulate(n_years=30, f_before=F_BEFORE, drift=1.0):
+    """Numbers are in thousands and weights in kg. Everything but the catch runs one year further. The biology drifts."""
     rng, time = np.random.default_rng(3), np.linspace(0, 1, n_years + 1)[:, None]
-    m = (np.array([0.7, 0.4, 0.25, 0.2, 0.2, 0.2, 0.2, 0.2]) * (0.8 + 0.5 * time)).round(3)
-    maturity = (1 / (1 + np.exp(-2 * (AGES - 3.6 + time)))).round(3)
-    weights = (WEIGHTS * (1.1 - 0.2 * time)).round(3)
+    change = 0.5 + drift * (time - 0.5)
+    m = (np.array([0.7, 0.4, 0.25, 0.2, 0.2, 0.2, 0.2, 0.2]) * (0.8 + 0.5 * change)).round(3)
+    maturity = (1 / (1 + np.exp(-2 * (AGES - 3.6 + change)))).round(3)
+    weights = (WEIGHTS * (1.1 - 0.2 * change)).round(3)
     f = (0.25 + 0.4 * np.sin(np.pi * time) ** 2) * SELECTIVITY
     numbers = np.zeros_like(f)
     numbers[0] = 1e5 * np.exp(-0.55 * (AGES - 1))

@@ -70,6 +70,12 @@ class InitialSettings(Settings):
         ge=0.001,
         le=10,
     )
+    earlier_f: list[Annotated[float, Field(ge=0, le=5)]] = option(
+        [],
+        "Earlier F by age",
+        "Fishing before the first year, which thins the older ages. The last value holds for all older ones.",
+        {"state": ["scaled", "estimated"]},
+    )
     sigma: float = option(
         0.5, "Sigma", "Log-scale SD of the first year's SSB around SSB0.", {"state": ["estimated"]}, ge=1e-6, le=100
     )

@@ -71,10 +71,23 @@ def _deviation_years(data: AspmData, config: AspmConfig, years: range) -> range:
     return range(max(first, years[0]), min(last, years[-1]) + 1)
 
 
+def _per_recruit(z: Floats) -> Floats:
+    numbers: Floats = np.exp(-np.append(0.0, z[:-1].cumsum()))
+    numbers[-1] /= -math.expm1(-z[-1])
+    return numbers
+
+
+def _earlier_f(data: AspmData, config: AspmConfig) -> Floats:
+    given = config.initial.earlier_f if config.initial.state != "unfished" else []
+    if len(given) > len(data.ages):
+        cause = f"expected a value for each of at most {len(data.ages)} ages, found {len(given)}"
+        raise InputError(cause, setting="initial.earlier_f")
+    return np.pad(np.array(given or [0.0]), (0, len(data.ages) - max(len(given), 1)), mode="edge")
+
+
 def _stock(data: AspmData, config: AspmConfig) -> Stock:
     biology, m = data.biology, data.biology.natural_mortality
-    unfished = np.exp(-np.append(0.0, m[:-1].cumsum()))
-    unfished[-1] /= -math.expm1(-m[-1])
+    unfished, at_start = _per_recruit(m), _per_recruit(m + _earlier_f(data, config))
     spawning, lag = biology.weight_start * biology.maturity, config.recruitment.lag_years
     recruits_spawn = spawning[0] > NEGLIGIBLE_SPAWNING * (unfished @ spawning)
     if lag is None:
@@ -84,7 +97,8 @@ def _stock(data: AspmData, config: AspmConfig) -> Stock:
             cause = f"fish of age {data.first_age} are partly mature, so with no lag they would be their own parents"
             raise InputError(f"{cause}: expected a lag of at least 1", setting="recruitment.lag_years")
         spawning[0] = 0.0
-    return Stock(m, biology.weight_start, biology.weight_mid, spawning, unfished, float(unfished @ spawning), lag)
+    per_recruit, weights = float(unfished @ spawning), (biology.weight_start, biology.weight_mid)
+    return Stock(m, *weights, spawning, unfished, per_recruit, lag, at_start, float(at_start @ spawning) / per_recruit)
 
 
 def recruitment_bias(config: AspmConfig, sigma: float) -> float:

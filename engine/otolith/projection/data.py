@@ -1,5 +1,6 @@
 """The assessment from which a projection starts."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -23,8 +24,25 @@ class Group:
     maturity: Floats
 
 
+class Extent:
+    """The years and ages of an assessment."""
+
+    first_year: int
+    last_year: int
+    first_age: int
+    groups: Sequence[Group]
+
+    @property
+    def years(self) -> range:
+        return range(self.first_year, self.last_year + 1)
+
+    @property
+    def n_ages(self) -> list[int]:
+        return [group.last_age - self.first_age + 1 for group in self.groups]
+
+
 @dataclass(frozen=True)
-class ProjectionData:
+class ProjectionData(Extent):
     """Arrays end in [group, age], and hold zeros for the ages and fleets that a group lacks.
 
     Record 0 is the point estimate and record r is run r. An array with a single record serves every run.
@@ -48,14 +66,6 @@ class ProjectionData:
     left_out: dict[int, str] = field(default_factory=dict)  # why, by run
     fitted_ssb: Floats | None = None  # [year, group], as the assessment itself reported it
     past_maturity: Floats | None = None  # [year, ...], if it varies; the groups then have the last year's
-
-    @property
-    def years(self) -> range:
-        return range(self.first_year, self.last_year + 1)
-
-    @property
-    def n_ages(self) -> list[int]:
-        return [group.last_age - self.first_age + 1 for group in self.groups]
 
     @property
     def n_fleets(self) -> int:

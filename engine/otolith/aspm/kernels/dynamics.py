@@ -25,8 +25,9 @@ def curve_of(stock: Stock, parameters: Floats) -> tuple[float, float]:
 
 @formula
 def parents_of(stock: Stock, run: Population, parameters: Floats, year: int) -> float:
-    """The SSB that gave the year's recruits. Before the first year it is the initial fraction of SSB0."""
-    parents: float = run.ssb[year - stock.lag] if year >= stock.lag else parameters[INITIAL_FRACTION] * parameters[SSB0]
+    """The SSB that gave the year's recruits. Before the first year it is the initial fraction of its equilibrium."""
+    earlier = parameters[INITIAL_FRACTION] * parameters[SSB0] * stock.spr_at_start
+    parents: float = run.ssb[year - stock.lag] if year >= stock.lag else earlier
     return parents
 
 
@@ -50,7 +51,7 @@ def lay_out(fishery: Fishery, priors: Priors, run: Population, parameters: Float
 def simulate(stock: Stock, fishery: Fishery, run: Population, parameters: Floats, first: int, last: int) -> None:
     """Run from the start of year `first` to the start of year `last`, taking `run.catch`.
 
-    In year 0 the ages above the first are the initial fraction of the unfished equilibrium.
+    In year 0 the ages above the first are the initial fraction of what R0 recruits a year would leave.
     """
     asymptote, half_saturation = curve_of(stock, parameters)
     numbers, plus = run.numbers, len(stock.m) - 1
@@ -58,7 +59,7 @@ def simulate(stock: Stock, fishery: Fishery, run: Population, parameters: Floats
         if year == 0:
             recruits = parameters[INITIAL_FRACTION] * parameters[SSB0] / stock.ssb_per_recruit
             for age in range(1, plus + 1):
-                numbers[0, age] = recruits * stock.unfished[age]
+                numbers[0, age] = recruits * stock.at_start[age]
         else:
             for age in range(plus):
                 numbers[year, age + 1] = numbers[year - 1, age] * run.survival[year - 1, age]

@@ -18,7 +18,10 @@ GIVEN = -1
 
 
 class Stock(NamedTuple):
-    """`spawning` is weight times maturity, and `unfished` the numbers per recruit without fishing."""
+    """`spawning` is weight times maturity, and `unfished` the numbers per recruit without fishing.
+
+    `at_start` is the same under the F before the first year, which leaves `spr_at_start` of the spawning per recruit.
+    """
 
     m: Floats
     weight_start: Floats
@@ -27,6 +30,8 @@ class Stock(NamedTuple):
     unfished: Floats
     ssb_per_recruit: float
     lag: int
+    at_start: Floats
+    spr_at_start: float
 
 
 class Fishery(NamedTuple):

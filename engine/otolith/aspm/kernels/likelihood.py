@@ -16,6 +16,7 @@ from otolith.aspm.kernels.inputs import (
     Population,
     Priors,
     Slopes,
+    Stock,
 )
 from otolith.numerics.arrays import Floats
 from otolith.numerics.compilation import formula, step
@@ -193,11 +194,13 @@ def recruitment_nll(priors: Priors, parameters: Floats, gradient: Floats) -> flo
 
 
 @formula
-def initial_state_nll(priors: Priors, run: Population, parameters: Floats, slopes: Slopes, gradient: Floats) -> float:
-    """ln(sigma) + ln(SSB_1/SSB0)^2/(2 sigma^2)."""
+def initial_state_nll(
+    stock: Stock, priors: Priors, run: Population, parameters: Floats, slopes: Slopes, gradient: Floats
+) -> float:
+    """ln(sigma) + ln(SSB_1/SSB0)^2/(2 sigma^2), with SSB0 cut by any F before the first year."""
     if priors.initial_weight == 0.0:
         return 0.0
-    distance = math.log(run.ssb[0] / parameters[SSB0])
+    distance = math.log(run.ssb[0] / (parameters[SSB0] * stock.spr_at_start))
     pull = priors.initial_weight * distance / priors.initial_sigma**2
     slopes.ssb[0] += pull / run.ssb[0]
     gradient[SSB0] -= pull / parameters[SSB0]

@@ -45,7 +45,7 @@ def evaluate(
     components[inputs.INDEX] = index_nll(given.indices, fishery.pope, run, misfit, slopes)
     components[inputs.CATCH_AT_AGE] = catch_at_age_nll(given.ages, fishery, run, misfit, slopes)
     components[inputs.RECRUITMENT] = recruitment_nll(priors, parameters, by)
-    components[inputs.INITIAL_STATE] = initial_state_nll(priors, run, parameters, slopes, by)
+    components[inputs.INITIAL_STATE] = initial_state_nll(stock, priors, run, parameters, slopes, by)
     components[inputs.CATCH_SHORTFALL] = 0.0
     for year in range(len(run.f)):
         components[inputs.CATCH_SHORTFALL] += shortfall_penalty(fishery, run.taken[year], year)[0]

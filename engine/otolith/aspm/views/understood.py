@@ -24,11 +24,13 @@ def _recruitment(setup: Setup) -> str:
 
 
 def _initial_state(setup: Setup) -> str:
-    initial = setup.config.initial
+    initial, equilibrium = setup.config.initial, "the unfished equilibrium"
+    if any(initial.earlier_f):
+        equilibrium = f"the equilibrium of unfished recruitment under an F of up to {max(initial.earlier_f):g}"
     return {
         "unfished": "The unfished equilibrium",
-        "scaled": f"{initial.fraction:g} of the unfished equilibrium",
-        "estimated": f"An estimated fraction of the unfished equilibrium, penalised with sigma {initial.sigma:g}",
+        "scaled": f"{initial.fraction:g} of {equilibrium}",
+        "estimated": f"An estimated fraction of {equilibrium}, penalised with sigma {initial.sigma:g}",
     }[initial.state]
 
 

@@ -14,7 +14,7 @@ from otolith.formats.pro2box.lines import COMMENT, ProFile
 from otolith.formats.records import starts_with_number
 from otolith.formats.text import decode, lines_of, printable
 from otolith.limits import Limit
-from otolith.projection.data import Group
+from otolith.projection.data import Extent, Group
 from otolith.projection.options import Structure
 
 _TEXT, _OPTIONAL, _REPLICATED = (0,), (0, -9), (0, 1, -1)
@@ -48,7 +48,7 @@ class NamedFile(NamedTuple):
 
 
 @dataclass
-class Control:
+class Control(Extent):
     """`settings` is laid out like the projection's config. `files` holds those that are not turned off, by role."""
 
     layout: Literal["2.01", "3.0"] = "2.01"
@@ -60,14 +60,6 @@ class Control:
     files: dict[str, NamedFile] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
     origins: dict[str, Place] = field(default_factory=dict)
-
-    @property
-    def years(self) -> range:
-        return range(self.first_year, self.last_year + 1)
-
-    @property
-    def n_ages(self) -> list[int]:
-        return [group.last_age - self.first_age + 1 for group in self.groups]
 
     @property
     def n_stocks(self) -> int:

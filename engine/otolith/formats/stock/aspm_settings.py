@@ -12,9 +12,7 @@ from otolith.errors import InputError
 from otolith.formats.stock.aspm_biology import ages_of, mean_biology
 from otolith.formats.stock.aspm_fleets import Fleet, fleets_of, numbers_at_age
 from otolith.formats.stock.aspm_selectivity import MOST_ESTIMATED_AGES, Selectivities
-from otolith.formats.stock.biology import Biology
-from otolith.formats.stock.catches import catch_at_age, is_wholly_aged
-from otolith.formats.stock.cohorts import rough_f
+from otolith.formats.stock.aspm_start import first_year_of, initial_state
 from otolith.formats.stock.remarks import Remarks
 from otolith.formats.stock.surveys import Survey, index_tables, surveys
 from otolith.formats.stock.tables import Role, Stock
@@ -22,31 +20,7 @@ from otolith.limits import Limit
 from otolith.numerics.arrays import Floats
 
 STEEPNESS, RECRUITMENT_SIGMA, LEAST_INDEX_SIGMA = 0.75, 0.6, 0.2
-EARLY_CATCH = 0.1  # of the largest; a stock whose first catch is below this is taken as unfished then
-# With exact catches, an error in the stock grows about e-fold for each unit of F. Past this total the search stalls.
-MOST_TOTAL_F, FEWEST_YEARS = 18.0, 15
-ALREADY_FISHED = (
-    "The stock was fished before the model starts, so its first numbers are an estimated fraction of an unfished "
-    "stock's. That gives it too many old fish: the first years' SSB is likely to be too high."
-)
 _UNITS = {Role.BIOMASS_INDEX: "biomass", Role.SPAWNING_INDEX: "spawning_biomass"}
-
-
-def _first_year(stock: Stock, years: range, remarks: Remarks) -> int:
-    """That of the catches, unless the catch at age shows that the stock has been fished too hard for too long."""
-    if not is_wholly_aged(stock) or len((catch := catch_at_age(stock, Remarks())).ages) < 3:
-        return years[0]
-    m = Biology(stock, catch.years, catch.ages, Remarks()).natural_mortality()
-    since = rough_f(catch.numbers, m, catch.mean_weights)[::-1].cumsum()[::-1] if len(catch.years) > 1 else [0.0]
-    too_early = int(np.sum(np.greater(since, MOST_TOTAL_F)))
-    first = min(catch.years[0] + too_early, years[-1] - FEWEST_YEARS + 1)
-    if not too_early or first <= years[0]:
-        return years[0]
-    remarks.warn(
-        f"The ASPM starts in {first} unless the settings say otherwise: it takes each catch as exact, and cannot be "
-        "fitted through a longer run of such heavy fishing. The VPA can."
-    )
-    return first
 
 
 def _fishing(fleet: Fleet, selectivities: Selectivities) -> tuple[dict[str, Any], Floats | None, Floats]:
@@ -114,10 +88,6 @@ def _recruitment(stock: Stock, data: AspmData, unfished: bool, remarks: Remarks)
     return {"sigma": sigma, "first_deviation_year": max(first, data.years[unfished])}
 
 
-def _starts_unfished(stock: Stock, catch: Floats) -> bool:
-    return bool(catch[0] < EARLY_CATCH * catch.max()) if stock.starts_unfished is None else stock.starts_unfished
-
-
 def read_aspm(stock: Stock, changed: Mapping[str, Any]) -> Reading[AspmData]:
     """`changed` holds what the user has set of the group `imported`."""
     remarks = Remarks(stock.notes)
@@ -125,7 +95,7 @@ def read_aspm(stock: Stock, changed: Mapping[str, Any]) -> Reading[AspmData]:
     Limit.INDICES.check(len(fleets))
     if len(years) < 2 or not any(fleet.catch.any() for fleet in fleets):
         raise InputError("expected catches over two years or more, found fewer", stock.files[0])
-    ages, first_year = ages_of(stock, fleets), _first_year(stock, years, remarks)
+    ages, first_year = ages_of(stock, fleets), first_year_of(stock, years, remarks)
     default = ImportedSettings(first_biology_year=first_year, last_biology_year=years[-1])
     biology = mean_biology(stock, fleets, years, ages, default.model_copy(update=changed), remarks)
     if not (found := surveys(index_tables(stock), years, ages, ages[-1], remarks)):
@@ -139,17 +109,15 @@ def read_aspm(stock: Stock, changed: Mapping[str, Any]) -> Reading[AspmData]:
     catch = np.column_stack([tonnes for _, _, tonnes in fishing.values()])
     aged = {name: numbers for name, (_, numbers, _) in fishing.items() if numbers is not None}
     data = AspmData(years[0], ages[0], list(fishing), catch, biology, indices, aged, selectivities.fixed)
-    unfished = first_year == years[0] and _starts_unfished(stock, catch.sum(axis=1))
-    if not unfished:
-        remarks.warn(ALREADY_FISHED)
+    initial = initial_state(stock, data, first_year, selectivities, remarks)
     settings = {
         "title": stock.title,
         "imported": default.model_dump(),
         "first_year": first_year,
         "steepness": stock.steepness or STEEPNESS,
         "min_index_sigma": LEAST_INDEX_SIGMA,
-        "recruitment": _recruitment(stock, data, unfished, remarks),
-        "initial": {"state": "unfished"} if unfished else {"state": "estimated", "fraction": 0.5},
+        "recruitment": _recruitment(stock, data, initial["state"] == "unfished", remarks),
+        "initial": initial,
         "catch_at_age": {"likelihood": "multinomial"},
         "fleets": {name: own for name, (own, _, _) in fishing.items()},
         "indices": chosen,

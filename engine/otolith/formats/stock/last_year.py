@@ -12,7 +12,6 @@ from otolith.formats.stock.tables import Role, Stock
 from otolith.numerics.arrays import Floats
 from otolith.vpa.data import VpaData
 from otolith.vpa.options import Block, Method
-from otolith.vpa.plus_group import positive_catch
 from otolith.words import spans
 
 USUAL_PEELS = 5
