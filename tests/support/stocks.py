@@ -11,7 +11,7 @@ F_BEFORE, M_BEFORE = 0.2, 0.35
 
 
 def simulate(n_years=30, f_before=F_BEFORE, drift=1.0):
-    """Numbers are in thousands and weights in kg. Everything but the catch runs one year further. The biology drifts."""
+    """Numbers are in thousands and weights in kg. All but the catch runs one year further. The biology drifts."""
     rng, time = np.random.default_rng(3), np.linspace(0, 1, n_years + 1)[:, None]
     change = 0.5 + drift * (time - 0.5)
     m = (np.array([0.7, 0.4, 0.25, 0.2, 0.2, 0.2, 0.2, 0.2]) * (0.8 + 0.5 * change)).round(3)
