@@ -62,6 +62,7 @@ def test_natural_mortality():
     assert 12 * YELLOWFIN.m_at_length[:, -1] == pytest.approx([2.31, 2.00], abs=0.005)
     assert YELLOWFIN.length_at_age[1, -1, LENGTHS > 158.1].sum() == pytest.approx(0.37, abs=0.01)
     assert YELLOWFIN.per_recruit[:, 24 - 2].sum() == pytest.approx(0.05, abs=0.01)
+    assert LENGTHS[40 + YELLOWFIN.m_at_length[:, 40:].mean(axis=0).argmax()] == pytest.approx(126, abs=3)
     falling = biology.yearly_m(MortalitySettings(), 0, MEAN[0, [0, 11, 22, 82]], MEAN[0])
     assert falling / 4 == pytest.approx([0.4, 0.3, 0.2, 0.2])
 

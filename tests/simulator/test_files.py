@@ -20,7 +20,7 @@ ESTIMATES = "model,realisation,quantity,year,value\n"
 @pytest.fixture(scope="module")
 def finished():
     """The outcome of a small run, and a function that gives its extracts."""
-    assessment = load(small_files(TWO_GEARS))
+    assessment = load(small_files(TWO_GEARS) | {"CREDIT.txt": b"Temperatures by a buoy."})
     outcome = execute(assessment)
     return outcome, lambda name, item: extract(assessment, stored_files(outcome), name, item)
 
@@ -71,6 +71,7 @@ def test_the_exported_tables_agree_with_each_other_and_with_the_result(finished)
         for row in tables["tag_recaptures"]
     )
     assert files["CREDIT.txt"].startswith(b"SIMULATED")
+    assert files["CREDIT.txt"].endswith(b"Temperatures by a buoy.\n")
     assert files.items() - extracted("tables", None).items() == {("CREDIT.txt", files["CREDIT.txt"])}
 
 

@@ -61,7 +61,7 @@ class OutsideEstimate:
 
 @dataclass(frozen=True)
 class SimulationData:
-    """`estimates` are by the name of the outside model. `files` holds the other three tables as they were given."""
+    """`estimates` are by the name of the outside model. `files` holds the other tables and their credit, as given."""
 
     temperature: Temperature | None = None
     soi: Soi | None = None

@@ -10,7 +10,7 @@ from otolith.numerics.arrays import Floats, Ints
 from otolith.population.ogives import logistic, normal_flank
 from otolith.schema import Note
 from otolith.simulator.biology import LENGTHS, LOG_19, NEGLIGIBLE
-from otolith.simulator.config.fishing import Fishery
+from otolith.simulator.config.fishing import Fishery, Gear
 from otolith.simulator.config.simulation import SimulationConfig
 from otolith.simulator.data import Effort
 from otolith.simulator.kernels import LAND
@@ -30,6 +30,10 @@ class Fisheries:
     effort: Floats  # [month, cell, fishery]
     catchability: Floats  # [month, fishery], before the common multiplier
     notes: list[Note]
+
+    def of_gear(self, gear: Gear) -> Floats:
+        """1 for each fishery of that gear, and 0 for the rest."""
+        return np.array([fishery.gear == gear for fishery in self.settings], np.float64)
 
     @property
     def areas(self) -> Ints:

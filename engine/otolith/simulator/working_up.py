@@ -27,12 +27,12 @@ class WorkedUp(NamedTuple):
 
 
 def gears_of(setup: Setup) -> list[Gear]:
-    return [gear for gear in GEARS if any(fishery.gear == gear for fishery in setup.fisheries.settings)]
+    return [gear for gear in GEARS if setup.fisheries.of_gear(gear).any()]
 
 
 def gear_matrix(setup: Setup) -> Floats:
     """[gear, fishery]: 1 where the fishery is of that gear."""
-    return np.array([[fishery.gear == gear for fishery in setup.fisheries.settings] for gear in gears_of(setup)], float)
+    return np.array([setup.fisheries.of_gear(gear) for gear in gears_of(setup)])
 
 
 def slicing_key(biology: Biology) -> Floats:
@@ -63,7 +63,7 @@ def _raised(setup: Setup, seen: Observations) -> list[Floats]:
 
 def _index(setup: Setup, seen: Observations, catch: Floats, quarters: int) -> Floats:
     """From `catch` [quarter, fishery, any]: the mean CPUE of some `quarters`, each fishery weighted by its area."""
-    counted = np.array([fishery.gear == setup.config.assessment.index_gear for fishery in setup.fisheries.settings])
+    counted = setup.fisheries.of_gear(setup.config.assessment.index_gear)
     weight = ((seen.effort > 0.0) * counted * setup.fisheries.areas)[:, :, None]
     cpue = _share(catch, seen.effort[:, :, None], 0.0)
     return _share(summed(weight * cpue, quarters).sum(axis=1), summed(weight, quarters).sum(axis=1), np.nan)

@@ -14,6 +14,7 @@ from otolith.formats.json_settings import holds_settings, read_settings, setting
 from otolith.formats.simulation_files.layouts import LAYOUTS, beside, find_tables, has_header
 from otolith.formats.simulation_files.tables import read_effort, read_estimates, read_soi, read_temperature
 from otolith.numerics.arrays import Floats
+from otolith.report.archive import CREDIT_FILE
 from otolith.schema import Note
 from otolith.simulator.checks import fingerprint
 from otolith.simulator.config.simulation import SimulationConfig
@@ -65,13 +66,21 @@ def read(files: Files, control: str) -> Reading[SimulationData]:
     outside = [DelimitedTable(name, files[name], LAYOUTS["estimates"]) for name in found["estimates"]]
     temperature, soi, effort = (inputs[kind][0] if kind in inputs else None for kind in READERS)
     given = {posixpath.basename(name): files[name] for kind in READERS for name in found[kind]}
+    # The credit for uploaded tables goes wherever they do.
+    credits = [
+        name
+        for name in beside(files, control)
+        if given and posixpath.basename(name).casefold() == CREDIT_FILE.casefold()
+    ]
+    if credits:
+        given[CREDIT_FILE] = files[credits[0]]
     data = SimulationData(temperature, soi, effort, read_estimates(outside), given)
     summaries, notes = [each[1] for each in inputs.values()], [note for each in inputs.values() for note in each[2]]
     for table in outside:
         values = [row.number("value") for row in table.rows if not row.is_missing("value")]
         summaries.append(_summary("estimates", table, np.array(values)))
         notes += table.notes
-    used = list(dict.fromkeys([control, *(summary.file for summary in summaries)]))
+    used = list(dict.fromkeys([control, *(summary.file for summary in summaries), *credits]))
     return Reading(data, settings, origins, used, summaries, notes)
 
 

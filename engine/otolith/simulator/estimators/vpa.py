@@ -36,9 +36,7 @@ SURVIVORS_RANGE = 1e-3, 1e3
 
 def tuned_ages(setup: Setup) -> list[int]:
     biology, gear, n_ages = setup.biology, setup.config.assessment.index_gear, len(setup.cohorts.m)
-    selectivity = setup.fisheries.selectivity[[fishery.gear == gear for fishery in setup.fisheries.settings]].mean(
-        axis=0
-    )
+    selectivity = setup.fisheries.of_gear(gear) @ setup.fisheries.selectivity
     caught = (biology.per_recruit * (biology.length_at_age @ selectivity)).sum(axis=0)
     ages = np.minimum(cohort_ages(12 // setup.cohorts.per_year), n_ages - 1)
     at_age = np.bincount(ages.ravel(), np.tile(caught, 12))
@@ -125,7 +123,6 @@ def assess(setup: Setup, worked: WorkedUp, steepness: float | None) -> Fitted:
     numbers, unfished = fit.N[0, :-1], per_recruit(0.0, Schedule(m, m, m, cohorts.spawning_weight))[1]
     curve = fit_curve(fit.ssb[0], numbers[:, 0], None if steepness is None else beta_over_alpha(steepness, unfished))
     f, catch_weight = fit.F[0, mix].mean(axis=0), worked.catch_weight[mix].mean(axis=0)
-    peak = largest_yield(
-        [Life(m, f, catch_weight, cohorts.weight, cohorts.spawning_weight)], curve, F_LIMIT / cohorts.per_year
-    )
+    life = Life(m, f, catch_weight, cohorts.weight, cohorts.spawning_weight)
+    peak = largest_yield([life], curve, F_LIMIT / cohorts.per_year)
     return Fitted(from_numbers(setup, worked, numbers, curve, peak), doubtful)

@@ -13,6 +13,7 @@ from otolith.simulator.views.wording import colour_of
 from otolith.words import spans
 
 QUADRANTS = ("Green", "Orange", "Yellow", "Red")
+NEAR_A_BORDER = 0.1
 
 
 def _kobe_figure(result: SimulationResult) -> Figure:
@@ -58,7 +59,10 @@ def kobe_section(result: SimulationResult) -> Section:
     ]
     caption = "Realisations, by the quadrant estimated. None: the fit failed, or its MSY is not defined."
     table = Table("kobe_quadrants", "True and estimated quadrants", columns, rows, caption, width="half")
-    return Section("kobe", "Kobe quadrant", [_kobe_figure(result), table])
+    medians = (result.truth[name].median or 0.0 for name in ("b_over_bmsy", "f_over_fmsy"))
+    is_close = any(abs(each - 1.0) < NEAR_A_BORDER for each in medians)
+    lead = "The true stock lies close to a border, so even a small error gives the wrong quadrant." * is_close
+    return Section("kobe", "Kobe quadrant", [_kobe_figure(result), table], lead)
 
 
 def fits_section(result: SimulationResult) -> Section:
