@@ -136,7 +136,7 @@ def catch_at_age(stock: Stock, remarks: Remarks) -> CatchAtAge:
         by_fleet[name] = _fleets_catch(stock, table, given, weights[name], biology)
     found = CatchAtAge(years, ages, _without_gaps(by_fleet, years, remarks), weights)
     sums = found.numbers.sum(axis=1, keepdims=True)
-    if not sums.any():
+    if not (sums > 0).any():
         raise InputError(f"expected a catch in {spans(years)}, the years that have ages, found none", stock.files[0])
     shares = interpolated(found.numbers / np.where(sums > 0, sums, np.nan), years)
     for name, table in reported_catches(stock).items() if "" not in tables else ():

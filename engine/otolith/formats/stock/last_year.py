@@ -81,7 +81,7 @@ def last_year_settings(
         if age in free or age in unknown:
             return estimated if age in free else estimated | {"method": Method.FIXED}
         leader = min(leaders, key=lambda each: abs(each - age))
-        tie = {"method": Method.TIED, "start": _short(f[age] / f[leader]), "follows": f"{Block.TERMINAL}.{leader}"}
+        tie = {"method": Method.TIED, "start": _short(min(f[age] / f[leader], F_RANGE[1])), "follows": f"{Block.TERMINAL}.{leader}"}
         return estimated | tie
 
     if unknown:
