@@ -7,11 +7,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import otolith
 from otolith.errors import InputError
+from otolith.examples import HERE
+from otolith.formats.datasets import Folder
 from otolith.formats.stock.sources import read_stock, stock_controls
 from otolith.formats.stock.tables import Role, Unit
 from otolith.loading import load
-from otolith.sources import from_path
+from otolith.sources import from_path, from_uploads
 from support.stocks import lowestoft, simulate, stock_synthesis, table_file
 
 TRUTH = simulate()
@@ -127,6 +130,14 @@ def test_an_unstated_unit_follows_from_the_reported_catch():
     stock = read(FILES | {"canum.txt": table_file("Catch in numbers", 2, 1000 * TRUTH.catch)})
     assert stock.having(Role.CATCH_AT_AGE)[0].unit == Unit.FISH
     assert "It is taken as fish, because the numbers times their weights then agree with the catch" in said(stock)
+
+
+def test_a_folder_named_legacy_is_an_output_only_beside_a_manifest(tmp_path):
+    otolith.run(HERE / "groundfish_simulated").save(tmp_path)
+    archive = {f"run/{name}": content for name, content in Folder(tmp_path).items()}
+    assert from_uploads(archive.items()).model == "vpa"
+    own = {f"legacy/{name}": content for name, content in FILES.items()}
+    assert from_uploads((archive | own).items()).load().config["control_file"] == "legacy/index.txt"
 
 
 def test_a_control_file_on_disk_brings_its_stock(tmp_path):

@@ -66,6 +66,8 @@ def test_the_years_and_the_plus_age_are_settings_that_remake_the_rest():
         (catch * TRUTH.weights[10:30, 4:]).sum(axis=1) / catch.sum(axis=1)
     )
     assert "Autumn survey is not fitted at age 5–6, which is only part" in said(assessment.problem.notes)
+    names = [[index["name"] for index in each.config["indices"].values()] for each in (assessment, load(FILES))]
+    assert names[0] == names[1]  # so a setting for index 7 means the same series
     assert assessment.changed_settings == {"imported": {"plus_age": 5, "first_year": 2000}}
     with pytest.raises(InputError, match=r"imported.plus_age: expected 3–8, found 9"):
         load(FILES, overrides={"imported": {"plus_age": 9}})

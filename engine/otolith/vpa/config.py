@@ -27,9 +27,9 @@ class IndexSettings(Settings):
         {"at_spawning": [False]},
         le=12,
     )
-    at_spawning: bool = option(False, "At spawning", "It is observed when SSB is taken, whatever the month.")
     first_age: int = option(0, "First age", "The youngest age that it covers.")
     last_age: int = option(0, "Last age", "The oldest age that it covers.")
+    at_spawning: bool = option(False, "Spawn", "It is observed at spawning, when SSB is taken, whatever the month.")
     both_zones: bool = option(False, "Both zones", "The index covers the other zone as well.", TWO_STOCKS)
 
 

@@ -145,10 +145,11 @@ def _tuning_in_use(names: list[str], positions: dict[str, int], notes: list[Note
     return [best]
 
 
-def _stock_title(head: Head, control: str) -> str:
-    """A table's title goes on to say what it holds."""
-    title = re.split(r"(?i)[;:,(]|\b(total )?(catch|landings|index)\b", head.title)[0].strip(" -")
-    return printable(title or posixpath.basename(posixpath.dirname(control)) or "Stock in Lowestoft files")
+def _stock_title(heads: list[Head]) -> str:
+    """A file's title goes on to say what it holds, and may say nothing else."""
+    ending = r"(?i)[;:,(]|\b(total )?(catch|landings|index|tuning|fleet|survey)\b|\S+ auto written"
+    titles = (re.split(ending, head.title)[0].strip(" -") for head in heads)
+    return printable(next(filter(None, titles), "Stock in Lowestoft files"))
 
 
 def read(files: Files, control: str) -> Stock:
@@ -179,7 +180,7 @@ def read(files: Files, control: str) -> Stock:
         *(each.file for each in unused),
     ]
     return Stock(
-        title=_stock_title(own, control),
+        title=_stock_title([own, *(heads[file] for file in tuning)]),
         files=tuple(dict.fromkeys(read_files)),
         tables=tuple(sorted(tables, key=lambda table: table.role == Role.UNUSED)),
         unused=tuple(unused),

@@ -58,7 +58,7 @@ def _index_settings(survey: Survey, selected_as: str) -> dict[str, Any]:
     time, is_spawning = survey.year_fraction, survey.table.role == Role.SPAWNING_INDEX
     timing = {"timing": "mid"} if time in (None, 0.5) else {"timing": "fraction", "year_fraction": time}
     return {
-        "used": not survey.is_mostly_zero,
+        "used": survey.is_used,
         "fleet": selected_as,
         "units": _UNITS.get(survey.table.role, "numbers"),
         **({"timing": "start"} if is_spawning else timing),

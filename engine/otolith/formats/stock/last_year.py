@@ -26,7 +26,7 @@ def _tuned_ages(data: VpaData, surveys: list[Survey]) -> list[int]:
 
     Not the age below the plus group: its F is that of the plus group too, whose size a survey says little about.
     """
-    single = [(each.ages[0], each) for each in surveys if each.ages and len(each.ages) == 1 and not each.is_mostly_zero]
+    single = [(each.ages[0], each) for each in surveys if each.ages and len(each.ages) == 1 and each.is_used]
     seen = {age + back for age, each in single for back in (0, 1) if each.values[-1 - back] > 0}
     return [age for age in data.ages[:-2] if age in seen and age <= max(own for own, _ in single)]
 
@@ -64,7 +64,7 @@ def last_year_settings(
 
     A catch of 0 cannot give a cohort's size from its F, so where a recent one would have to, survivors are estimated.
     """
-    ages, is_tuned = data.ages[:-1], any(not each.is_mostly_zero for each in surveys)
+    ages, is_tuned = data.ages[:-1], any(each.is_used for each in surveys)
     guess = first_guess(data.zones[0].catch, m)
     guess = guess if is_tuned else _untuned_guess(stock, data, m, guess, remarks)
     f, survivors, catch = (dict(zip(ages, each, strict=False)) for each in (*guess, data.zones[0].catch.T))
@@ -81,7 +81,11 @@ def last_year_settings(
         if age in free or age in unknown:
             return estimated if age in free else estimated | {"method": Method.FIXED}
         leader = min(leaders, key=lambda each: abs(each - age))
-        tie = {"method": Method.TIED, "start": _short(min(f[age] / f[leader], F_RANGE[1])), "follows": f"{Block.TERMINAL}.{leader}"}
+        tie = {
+            "method": Method.TIED,
+            "start": _short(min(f[age] / f[leader], F_RANGE[1])),
+            "follows": f"{Block.TERMINAL}.{leader}",
+        }
         return estimated | tie
 
     if unknown:

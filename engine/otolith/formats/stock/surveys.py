@@ -29,7 +29,7 @@ class Survey:
     values: Floats
     cvs: Floats
     ages: range | None
-    is_mostly_zero: bool = False
+    is_used: bool = True
 
     @property
     def is_of_one_age(self) -> bool:
@@ -128,7 +128,20 @@ def surveys(tables: list[StockTable], years: range, ages: range, oldest: int, re
                 remarks.warn(f"{each.name} is mostly 0, so it is switched off unless the settings use it.")
             zeros += n_zeros
             values = np.where(each.values > 0, each.values, np.nan)
-            found.append(replace(each, values=values, is_mostly_zero=n_zeros > n_positive))
+            found.append(replace(each, values=values, is_used=n_zeros <= n_positive))
         if zeros:
             remarks.tell(f"{counted(zeros, 'zero')} in {table.name} cannot be fitted in logs: taken as missing.")
     return found
+
+
+def in_fixed_places(found: list[Survey], tables: list[StockTable], years: range, ages: range) -> list[Survey]:
+    """With an empty series for each that the model cannot fit, so that a cut to its years or ages renumbers none."""
+    fitted = {(each.table.name, each.ages[0] if each.ages and each.is_of_one_age else None): each for each in found}
+    nothing = np.full(len(years), np.nan)
+
+    def series(table: StockTable, age: int | None) -> Survey:
+        name = table.name if age is None else f"{table.name}, age {age}"
+        return fitted.get((table.name, age)) or Survey(name, table, nothing, nothing, ages, is_used=False)
+
+    own_ages = (table.ages if table.role == Role.INDEX_AT_AGE else () for table in tables)
+    return [series(table, age) for table, own in zip(tables, own_ages, strict=True) for age in own or (None,)]

@@ -9,7 +9,7 @@ from otolith.contract import Reading
 from otolith.formats.stock.catches import CatchAtAge, catch_at_age
 from otolith.formats.stock.last_year import last_year_settings
 from otolith.formats.stock.remarks import Remarks
-from otolith.formats.stock.surveys import Survey, index_tables, split_by_age, surveys
+from otolith.formats.stock.surveys import Survey, in_fixed_places, index_tables, split_by_age, surveys
 from otolith.formats.stock.tables import Role, Stock
 from otolith.formats.stock.vpa_data import check_extent, default_extent, vpa_data, vulnerability_of
 from otolith.formats.text import printable
@@ -31,7 +31,7 @@ def _main_ages(data: VpaData) -> tuple[int, int]:
 def _index_settings(survey: Survey, stock: Stock, catch: CatchAtAge, data: VpaData) -> dict[str, Any]:
     ages, role = survey.ages or data.ages, survey.table.role
     return {
-        "used": not survey.is_mostly_zero,
+        "used": survey.is_used,
         "name": printable(survey.name),
         "units": Units.BIOMASS if role in (Role.BIOMASS_INDEX, Role.SPAWNING_INDEX) else Units.NUMBERS,
         "vulnerability": vulnerability_of(survey, stock, catch),
@@ -64,14 +64,17 @@ def read_vpa(stock: Stock, changed: Mapping[str, Any]) -> Reading[VpaData]:
     check_extent(catch, chosen, stock.files[0])
     years, ages = range(chosen.first_year, chosen.last_year + 1), range(catch.ages[0], chosen.plus_age + 1)
     found = surveys(tables, years, ages, catch.ages[-1], remarks)
-    data, mean_m = vpa_data(stock, catch, chosen, found, remarks)
     _not_needed(stock, catch, found, remarks)
+    found = in_fixed_places(found, tables, years, ages)
+    data, mean_m = vpa_data(stock, catch, chosen, found, remarks)
     first, last = _main_ages(data)
     m = mean_m * (data.zones[0].by_year.m_pattern if data.zones[0].by_year else 1.0)
     terminal, last_year = last_year_settings(stock, data, m, found, (first + last + 1) // 2, remarks)
     by_block = {Block.F_RATIO: {"start": 1.0, "lower": 0.1, "upper": 5.0}, Block.VARIANCE: EXTRA_SPREAD}
     rows = parameter_rows(data, terminal_n=terminal == "n", with_catchability=False)
     parameters = {row.name: by_block.get(row.block, {}) for row in rows} | last_year
+    for number in (number for number, each in enumerate(found, 1) if not each.is_used):
+        parameters[f"{Block.VARIANCE}.{number}"] = EXTRA_SPREAD | {"method": Method.FIXED}
     for age, value in zip(ages, mean_m.tolist(), strict=True):
         parameters[f"{Block.NATURAL_MORTALITY}.{age}"] = {"start": value, "lower": value / 4, "upper": 4 * value}
     settings = {
