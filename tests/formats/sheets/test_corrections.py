@@ -102,6 +102,7 @@ def test_an_edit_keeps_the_cvs_that_it_does_not_give_and_reads_numbers_as_they_w
         ("weights.csv:colour=red", "expected KEY:SETTING=VALUE"),
         ("weights.csv:unit=stone", "unit: expected 'fish'"),
         ("weights.csv:unit=thousands", "expected kg, g or t for the catch weights"),
+        ("maturity.csv:name=Trawl", "takes no name"),
         ("weights.csv:timing=0.5", "only an index has a timing"),
         ("survey.csv:timing=7", "less than or equal to 1"),
         ("survey.csv:timing=[0.9,0.1]", "whose start is not after its end"),

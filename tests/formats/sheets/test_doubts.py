@@ -255,10 +255,11 @@ def test_a_workbook_is_held_to_the_limits(monkeypatch):
         ("a.xlsx", lambda: as_xlsx(clean())[:3000], "damaged or cut short"),
         ("a.xls", lambda: as_xls(clean())[:3000], "it is damaged"),
         ("a.xls", lambda: b"<html><table>", "save it again as xlsx"),
+        ("a.csv", lambda: b"2001,5,6\n2002,7,8\n", "expected a table of numbers under a header"),
         ("a.ods", lambda: as_ods({"Notes": [["Nothing yet"]]}), "expected a table of numbers under a header"),
     ],
 )
-def test_a_workbook_that_cannot_be_read(name, content, message):
+def test_a_file_that_cannot_be_read(name, content, message):
     with pytest.raises(InputError, match=f"^{name}: .*{message}"):
         stock_of({name: content()})
 

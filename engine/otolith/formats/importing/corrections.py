@@ -165,6 +165,8 @@ def _misfit(table: StockTable, own: Correction, whole: Correction) -> str | None
         return f"a table of {shape} cannot be the {role.label}"
     if own.unit and own.unit not in role.units:
         return f"expected {listed(role.units, last='or') or 'no unit'} for the {role.label}, found {own.unit.value!r}"
+    if own.name and role in _OF_THE_STOCK and role != Role.STOCK_WEIGHTS:
+        return f"the {role.label} is the whole stock's, and takes no name"
     if own.timing is not None and not role.is_index:
         return f"only an index has a timing, and this is the {role.label}"
     if own.plus_group and not table.ages:

@@ -8,17 +8,27 @@ from otolith.formats.cells import Mark
 from otolith.formats.importing.checks import gaps_and_zeros
 from otolith.formats.importing.corrections import suits
 from otolith.formats.importing.evidence import catch_check, cohort_pairs, settled
-from otolith.formats.importing.import_file import Corrections, Edit, read_corrections
+from otolith.formats.importing.import_file import Corrections, read_corrections
 from otolith.formats.importing.questions import Question, questions
 from otolith.formats.stock.tables import Role, Stock, StockTable, Unit
 from otolith.schema import Note, Record, nested_lists
 
 
+class TableNumbers(Record):
+    """Laid out as an edit is, so that they can be changed and sent back."""
+
+    years: list[int]
+    ages: list[int]
+    values: list[list[float | None]]
+    cvs: list[list[float | None]] | None = None
+    effort: list[float | None] | None = None
+    sample_sizes: list[float | None] | None = None
+
+
 class ImportedTable(Record):
     """`total` is the sum of its positive cells, and None while a choice leaves its numbers open.
 
-    `roles` are those that its shape allows, and `corrected` the settings that the user has given. `numbers` is laid
-    out as an edit is.
+    `roles` are those that its shape allows, and `corrected` the settings that the user has given.
     """
 
     key: str
@@ -38,7 +48,7 @@ class ImportedTable(Record):
     understood: str
     roles: list[Role]
     corrected: list[str]
-    numbers: Edit | None = None
+    numbers: TableNumbers | None = None
 
 
 class Consistency(Record):
@@ -107,5 +117,5 @@ def _table(table: StockTable, corrections: Corrections, with_numbers: bool) -> I
         unit=table.unit_used,
         roles=[role for role in Role if role == table.role or suits(role, table)],
         corrected=[name for name, value in corrections.of(table.key) if value is not None],
-        numbers=Edit.model_construct(years=list(table.years), ages=list(table.ages), **lists) if with_numbers else None,
+        numbers=TableNumbers(years=list(table.years), ages=list(table.ages), **lists) if with_numbers else None,
     )

@@ -95,7 +95,7 @@ def _single_number(sheet: Sheet, row: Row) -> Series | None:
         heading = above[-1] if above else sheet.name or sheet.file.rpartition("/")[2].rpartition(".")[0]
     if topic_of(heading, by_age=False) not in _ONE_NUMBER:
         return None
-    block = Block(sheet, row.line, Header({}, {}, {}, None, 0), [])
+    block = Block(sheet, row.line, Header({}, {}, {}, None), [])
     series = Series(block, Columns(), heading, "", "", column, is_across=False)
     series.add(None, None, Entry(cell, row.line, column))
     return series

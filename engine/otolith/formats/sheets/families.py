@@ -3,6 +3,7 @@
 import functools
 import posixpath
 from dataclasses import dataclass
+from itertools import islice
 
 from otolith.contract import Files
 from otolith.errors import InputError
@@ -72,19 +73,24 @@ def families(files: Files) -> dict[str, list[Opened]]:
     """The files of each stock, under the name of the one that stands for them all."""
     outputs, kept = _outputs(files)
     names = sorted(name for name in files if is_spreadsheet(name) and name not in outputs and not name.startswith(kept))
-    return _families(tuple((name, files[name]) for name in names))
+    found, opened = _families(tuple((name, files[name]) for name in names))
+    if found:
+        return found
+    # With no table anywhere, a file that was surely meant to hold one is claimed, so that its fault can be told.
+    are_all_tables = len(names) == len(files) and not any(name.casefold().endswith(".txt") for name in names)
+    meant = (each for each in opened if are_all_tables or is_workbook(each.name))
+    return {each.name: [each] for each in islice(meant, 1)}
 
 
 @functools.lru_cache(maxsize=4)
-def _families(named: tuple[tuple[str, bytes], ...]) -> dict[str, list[Opened]]:
+def _families(named: tuple[tuple[str, bytes], ...]) -> tuple[dict[str, list[Opened]], list[Opened]]:
     opened, n_cells = [], 0
     for name, content in named:
         opened.append(_open(name, content))
         n_cells += sum(len(row.cells) for contents in opened[-1].sheets for row in contents.sheet.rows)
         Limit.CELLS.check(n_cells, file=name)
-    if not any(each.has_tables for each in opened):  # then a workbook is claimed, so that its fault can be told
-        return {each.name: [each] for each in opened if is_workbook(each.name)}
-    return {_first(group).name: group for group in _grouped(opened) if any(each.has_tables for each in group)}
+    groups = (group for group in _grouped(opened) if any(each.has_tables for each in group))
+    return {_first(group).name: group for group in groups}, opened
 
 
 def _open(name: str, content: bytes) -> Opened:

@@ -16,14 +16,13 @@ class Header:
     """`ticks` are the columns headed by a year or an age, and `headings` the others, which may be blank.
 
     `groups` gives a column the words that stand over it and its neighbours. `key` is the column of the years, or else
-    of the ages, down the side. The table's rows start at the index `start` of the sheet's.
+    of the ages, down the side.
     """
 
     headings: dict[int, str]
     ticks: dict[int, Tick]
     groups: dict[int, str]
     key: int | None
-    start: int
 
     @property
     def columns(self) -> list[int]:
@@ -141,7 +140,7 @@ def header_at(rows: Sequence[Row], index: int, run: Sequence[int]) -> Header | N
     key = _key_column(headings, ticks, rows[start : start + 3])
     if not is_named and (key is None or not (axis_headed(headings[key]) or _holds_keys(rows, start - 1, key))):
         return None
-    return Header(headings, ticks, groups, key, index + 1) if len(headings) + len(ticks) > 1 else None
+    return Header(headings, ticks, groups, key) if len(headings) + len(ticks) > 1 else None
 
 
 def _first_data_row(rows: Sequence[Row], index: int, run: Sequence[int]) -> int | None:
