@@ -8,8 +8,8 @@ import rich.table
 from rich.console import Console
 from rich.text import Text
 
-from otolith.formats.importing.summary import ImportSummary
-from otolith.report.blocks import Column, Facts, Report, Section, Table
+from otolith.formats.importing.summary import ImportedTable, ImportSummary
+from otolith.report.blocks import Facts, Report, Section, Table
 from otolith.report.numbers import cell_text, figures
 from otolith.schema import Note
 from otolith.words import span
@@ -51,27 +51,27 @@ def print_answer(report: Report) -> None:
     print_notes(report.notes)
 
 
+def _in_words(table: ImportedTable) -> str:
+    parts = [
+        table.role.value + f" of {table.name}" * bool(table.name),
+        span(*table.years) if table.years else "all years",
+        f"ages {span(*table.ages)}{'+' * table.plus_group}" if table.ages else "",
+        f"timing {'–'.join(f'{end:.3g}' for end in dict.fromkeys(table.timing))}" if table.timing else "",
+        f"total {figures(table.total)} {table.unit or ''}".strip(),
+    ]
+    return f"{', '.join(filter(None, parts))} ({table.understood})"
+
+
 def print_import(stock: ImportSummary) -> None:
     """What the import page shows, but for its plots."""
-    names = ("Key", "Role", "Fleet or survey", "Unit", "Timing", "Years", "Ages", "Total", "Understood as")
-    rows = [
-        [
-            *(table.key, table.role.value, table.name, table.unit or ""),
-            "–".join(f"{end:.3g}" for end in dict.fromkeys(table.timing or ())),
-            span(*table.years) if table.years else "all",
-            span(*table.ages) + "+" * table.plus_group if table.ages else "",
-            *(table.total, table.understood),
-        ]
-        for table in stock.tables
-    ]
-    facts = [
+    facts = [(table.key, _in_words(table)) for table in stock.tables]
+    facts += [
         (f"Consistency of {index}", ", ".join(f"{figures(each.correlation, 2)} at age {each.age}" for each in pairs))
         for index, pairs in groupby(stock.consistency, lambda each: each.index)
     ]
     if ratios := [each.numbers_times_weights_t / each.reported_t for each in stock.catch_check if each.reported_t]:
         facts.append(("Numbers × weights ÷ reported catch", f"{min(ratios):.3f} to {max(ratios):.3f}"))
-    tables = Table("tables", "Tables", [Column(name, name) for name in names], rows)
-    print_sections([Section("import", "Import", [tables, Facts(facts)])])
+    print_sections([Section("import", "Import", [Facts(facts)])])
     for question in stock.questions:
         _console().print(f"{'Choose' if question.is_pressing else 'You may choose'}: {question}", soft_wrap=True)
         for choice in question.choices:

@@ -89,7 +89,7 @@ def _change_in_words(setting: str, value: Any) -> str:
     if setting == "plus_group":
         return "a plus group" if value else "no plus group"
     if isinstance(value, list):
-        value = "–".join(f"{each:g}" for each in value)
+        value = "–".join(f"{each:g}" for each in dict.fromkeys(value))
     return f"{setting} = {Role(value).label if setting == 'role' else value or 'none'}"
 
 
