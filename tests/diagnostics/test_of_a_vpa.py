@@ -149,6 +149,13 @@ def test_the_profile_of_the_last_ssb_agrees_with_its_standard_error():
     assert_allclose(np.log([curve.lower / curve.best, curve.upper / curve.best]), [-reach, reach], rtol=0.05)
 
 
+def test_a_profile_says_when_its_parameter_does_nothing_or_its_range_is_out_of_reach():
+    idle = diagnosed(albacore(), only("profile", parameter="stock_recruit.spare", points=3), **QUICK)
+    assert "has no effect on the fit" in score_of(idle, "profile").finding
+    far = diagnosed(albacore(), only("profile", parameter="last_ssb", lower=1e-9, upper=1e30, points=3), **QUICK)
+    assert "3 of the 4 points for SSB in 1999 have no fit" in score_of(far, "profile").finding
+
+
 def test_a_dropped_index_is_a_run_without_it():
     result = diagnosed(albacore(), only("drop_index") | only("runs_test"), **QUICK)
     dropped, alone = result.diagnostics.drop_index.fits[1], solve(albacore(), indices={"2": {"used": False}}, **QUICK)

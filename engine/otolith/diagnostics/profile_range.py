@@ -62,14 +62,21 @@ def profiled(subject: Diagnosable[Any]) -> list[str]:
     return [name]
 
 
+def _usual_range(parameter: Parameter, log_se: float | None) -> tuple[float, float, bool]:
+    """Its ends, and whether it is spaced in logs."""
+    value, factor = parameter.value, GIVEN_FACTOR if log_se is None else WIDEST
+    if log_se is not None and math.isfinite(log_se):
+        if parameter.lower <= 0.0:
+            return value - ERRORS * log_se * abs(value), value + ERRORS * log_se * abs(value), False
+        factor = max(math.exp(min(ERRORS * log_se, math.log(WIDEST))), NARROWEST)
+    return (value / factor, value * factor, True) if value > 0.0 else (value - GIVEN_STEP, value + GIVEN_STEP, False)
+
+
 def grid(chosen: ProfileOptions, parameter: Parameter, log_se: float | None) -> Floats:
     """Rising, and with the parameter's own value among them. `log_se` is None if it is given, NaN if it has none."""
-    value, factor = parameter.value, GIVEN_FACTOR
-    if log_se is not None:
-        factor = WIDEST if math.isnan(log_se) else max(math.exp(min(ERRORS * log_se, math.log(WIDEST))), NARROWEST)
-    lower, upper = (value / factor, value * factor) if value > 0.0 else (value - GIVEN_STEP, value + GIVEN_STEP)
+    value, (lower, upper, in_logs) = parameter.value, _usual_range(parameter, log_se)
     lower = max(lower, parameter.lower) if chosen.lower is None else chosen.lower
     upper = min(upper, parameter.upper) if chosen.upper is None else chosen.upper
-    in_logs = value > 0.0 and chosen.lower is None and chosen.upper is None
+    in_logs = in_logs and chosen.lower is None and chosen.upper is None
     values = (np.geomspace if in_logs else np.linspace)(lower, upper, chosen.points)
     return np.unique(np.append(values[~np.isclose(values, value, rtol=1e-6, atol=0.0)], value))

@@ -12,6 +12,7 @@ from otolith.report.numbers import figures
 
 # A refit must gain this much on the fit to show another minimum, and not just the search's tolerance.
 REAL_GAIN = 0.01
+NO_EFFECT = 1e-4
 THRESHOLD = (
     "Fails if another value lowers the objective by over 3.32 (p < 0.01), and warns over 1.92 (p < 0.05), or by any "
     "amount if it is estimated. Warns if an estimate is not bounded, or the data pull it different ways."
@@ -66,7 +67,9 @@ def _concerns(curve: ProfileCurve) -> Iterator[Concern]:
             else "Try that value in a sensitivity run. A drift in catchability or unreported catch can look like it."
         )
         yield Concern("fail" if gain > gain_by_chance(FAILURE_LEVEL) else "warning", finding, advice)
-    if curve.estimated and None in (curve.lower, curve.upper):
+    if np.isfinite(curve.objective).sum() > 1 and np.nanmax(curve.objective) - np.nanmin(curve.objective) < NO_EFFECT:
+        yield Concern("warning", f"{curve.label} has no effect on the fit.", "Profile another parameter.")
+    elif curve.estimated and None in (curve.lower, curve.upper):
         ends = [(curve.lower, curve.left_out[0]), (curve.upper, curve.left_out[-1])]
         if any(end is None and not left_out for end, left_out in ends):
             finding = f"Within the range tried, the data do not bound {curve.label}."
