@@ -52,7 +52,7 @@ def alarms(_):
     for model, written in (("vpa", for_vpa), ("aspm", for_aspm)):
         for fault, words in FAULTS.items():
             counts, stocks = Counter(), CLEAN_STOCKS if fault == "none" else FAULTY_STOCKS
-            for seed in range(100, 100 + stocks):
+            for seed in range(1000, 1000 + stocks):
                 scorecard = execute(load(written(seed, fault), model, config)).result.diagnostics.scorecard
                 outcomes = {score.key: score.outcome for score in scorecard}
                 gravest = next((each for each in ("fail", "warning") if each in outcomes.values()), "pass")

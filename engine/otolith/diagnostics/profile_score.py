@@ -6,15 +6,17 @@ import numpy as np
 from scipy.special import chdtri
 
 from otolith.diagnostics.result import Profile, ProfileComponent, ProfileCurve, Score
-from otolith.diagnostics.scoring import FAILURE_LEVEL, WARNING_LEVEL, Concern, scored, some_of, unscored
+from otolith.diagnostics.scoring import WARNING_LEVEL, Concern, scored, some_of, unscored
 from otolith.estimation.verdict import RIVAL_DISTANCE
 from otolith.report.numbers import figures
 
 # A refit must gain this much on the fit to show another minimum, and not just the search's tolerance.
 REAL_GAIN = 0.01
 NO_EFFECT = 1e-4
+# Stricter than for the other tests: with penalties in the objective, its fall is only roughly chi-square.
+FAILURE_LEVEL = 0.001
 THRESHOLD = (
-    "Fails if another value lowers the objective by over 3.32 (p < 0.01), and warns over 1.92 (p < 0.05), or by any "
+    "Fails if another value lowers the objective by over 5.41 (p < 0.001), and warns over 1.92 (p < 0.05), or by any "
     "amount if it is estimated. Warns if an estimate is not bounded, or the data pull it different ways."
 )
 
