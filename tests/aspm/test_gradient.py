@@ -46,7 +46,6 @@ def test_reference_cases(name, equation):
     checked_objective(setup_of(case_files("aspm", name), config))
 
 
-@pytest.mark.kernels
 @pytest.mark.parametrize("equation", ["baranov", "pope"])
 @pytest.mark.parametrize(
     "change",
@@ -68,7 +67,6 @@ def test_every_option(equation, change):
     checked_objective(setup_of(small_stock(), merge(EVERYTHING, change | {"catch_equation": equation})))
 
 
-@pytest.mark.kernels
 @pytest.mark.parametrize("equation", ["baranov", "pope"])
 @pytest.mark.parametrize("penalty", [None, 1e-4])
 def test_with_f_on_its_cap(equation, penalty):

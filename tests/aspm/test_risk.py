@@ -20,7 +20,6 @@ CERTAIN = {
 }
 
 
-@pytest.mark.kernels
 @pytest.mark.parametrize("pope", [False, True])
 def test_a_projection_carries_on_from_its_own_draw(pope):
     change = {"catch_equation": "pope" if pope else "baranov", "recruitment": {"rho": 0.7}}

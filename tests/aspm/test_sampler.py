@@ -32,7 +32,6 @@ def test_a_correlated_lognormal_with_very_different_scales():
     assert np.cov(logs.T) == pytest.approx(correlation, abs=0.12)
 
 
-@pytest.mark.kernels
 @pytest.mark.parametrize(("flat_in_value", "shape"), [(True, 3), (False, 2)])
 def test_a_skewed_density_whose_peak_is_on_a_bound(flat_in_value, shape):
     """x^2 on (0, 1) is a beta(3, 1) under a prior flat in x, and a beta(2, 1) under one flat in ln x."""

@@ -31,7 +31,6 @@ def test_digamma(x):
     assert digamma(x) == pytest.approx(scipy.special.digamma(x), rel=1e-12)
 
 
-@pytest.mark.kernels
 def test_a_tape_that_is_too_short_grows_and_gives_the_same_gradient():
     setup = setup_of(albacore())
     usual, short, gradients = VpaObjective(setup.given), VpaObjective(setup.given), np.zeros((2, 6))

@@ -25,7 +25,6 @@ def search(function, start, lower=-5.0, upper=5.0, rejects=None, **settings):
     return estimate(objective, space, SearchSettings(**settings), np.random.default_rng(0), rejects)
 
 
-@pytest.mark.kernels
 @given(st.integers(0, 10**6), st.integers(1, 8))
 def test_bounded_least_squares_matches_scipy(seed, n):
     rng = np.random.default_rng(seed)

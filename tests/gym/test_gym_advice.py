@@ -22,7 +22,6 @@ def krill(trials=300, levels=(), **changes):
     return solve(template("krill"), **QUICK, test={"trials": trials, "levels": list(levels)}, **changes)
 
 
-@pytest.mark.kernels
 def test_warming_up_compiles_every_kernel_once():
     example = next(each for each in EXAMPLES if each.model == "gym" and each.warm_up)
     execute(load(example.files, overrides=example.warm_up))

@@ -94,7 +94,6 @@ def test_a_curve_that_never_levels_off_has_no_msy():
     assert next(each.value for each in PROJECTION.report(result).headlines if each.label == "MSY") == "not defined"
 
 
-@pytest.mark.kernels
 @pytest.mark.parametrize("curve", CURVES)
 @pytest.mark.parametrize("structure", STRUCTURES)
 def test_long_projections_reach_every_benchmark(structure, curve):

@@ -110,7 +110,6 @@ def test_a_rule_sets_f_from_last_year_s_ssb():
     assert result.stocks[0].f_ratio.projected.estimate[0] == pytest.approx(wanted, rel=1e-7)
 
 
-@pytest.mark.kernels
 @pytest.mark.parametrize("structure", ["one_stock", "two_sexes", "diffusion"])
 def test_a_rule_s_tac_changes_by_no_more_than_its_cap(structure):
     lines = "rule change 10%\nrule\nTAC 900 then rule change 10%"
@@ -163,7 +162,6 @@ def test_a_target_that_no_tac_meets_says_what_a_closure_gives():
     assert result.scenarios[-1].name == "Closure (no TAC found)"
 
 
-@pytest.mark.kernels
 def test_recruits_of_age_0_come_from_the_same_year_s_unfished_ssb():
     result = project(stock_files(first_age=0), "TAC 0\nF 0.5")
     ssb, recruits = projected(result, "ssb")[0, :, 0], projected(result, "recruits")[0, :, 0]

@@ -25,7 +25,6 @@ def _deviations(arrays, lognormal=True):
     return np.log(records[:, 1:, RECRUITS] / expected) if lognormal else records[:, 1:, RECRUITS] - expected
 
 
-@pytest.mark.kernels
 @pytest.mark.parametrize("errors", ["lognormal", "additive"])
 @pytest.mark.parametrize("code", [1, 2, 17, 18])
 def test_a_fit_is_the_minimum_of_its_objective(code, errors):
@@ -118,7 +117,6 @@ def test_constant_recruitment_resamples_each_replicate_s_own_years():
         assert set(after[0, :, 0, RECRUITS]) == set(before[5:9, 0, RECRUITS])
 
 
-@pytest.mark.kernels
 @pytest.mark.parametrize("structure", ["one_stock", "two_sexes", "overlap", "diffusion"])
 @pytest.mark.parametrize("plateau", [1.5e6, 1e3])
 def test_replaced_cohorts_still_give_the_observed_catch(structure, plateau):
@@ -147,7 +145,6 @@ def test_one_seed_gives_one_result_whatever_the_batches_and_the_workers(monkeypa
     assert (other.arrays["projected"][0, 0] == whole.arrays["projected"][0, 0]).all()
 
 
-@pytest.mark.kernels
 def test_every_kernel_has_one_signature():
     """Another would be compiled in the middle of a user's run."""
     for structure, replicates, weights in product(("one_stock", "two_sexes", "overlap"), (0, 3), ("observed", "curve")):

@@ -32,7 +32,6 @@ def with_catch(change, files=FILES):
     return files | {"canum.txt": table_file("Catch in numbers (thousands)", 2, catch)}
 
 
-@pytest.mark.kernels
 @pytest.mark.parametrize("f_before", [0.2, np.linspace(0.1, 0.45, 8)], ids=["one fraction", "by age"])
 def test_exact_data_give_back_the_truth(f_before):
     truth = simulate(f_before=f_before)
@@ -121,7 +120,6 @@ def test_with_no_index_the_last_f_is_assumed_and_the_verdict_says_so():
         load(UNTUNED, overrides={"bootstrap": {"replicates": 10}})
 
 
-@pytest.mark.kernels
 def test_a_projection_has_the_vpas_past_and_spawns_after_the_same_fractions():
     assessment = exactly(FILES)
     outcome = execute(assessment)

@@ -123,7 +123,6 @@ def test_a_repaired_fault_is_named(name):
     assert [fault for fault in expected("vpa", name)["faults"] if f"({fault})" not in lines] == []
 
 
-@pytest.mark.kernels
 @every_case
 def test_the_objective_at_the_known_estimates(name):
     known, setup = expected("vpa", name), setup_of(case_files("vpa", name))
@@ -131,7 +130,6 @@ def test_the_objective_at_the_known_estimates(name):
     assert found == pytest.approx(known["exact"]["objective_at_estimates"], abs=known["tolerance"]["exact"])
 
 
-@pytest.mark.kernels
 @every_case
 def test_the_gradient_is_exact(name):
     values = known_estimates(name)

@@ -215,7 +215,6 @@ def test_the_summary_f_is_the_one_chosen():
     assert result.f_label == "Mean F, ages 2–4"
 
 
-@pytest.mark.kernels
 @pytest.mark.parametrize("overlap", [False, True])
 def test_the_expanded_plus_group_of_two_stocks_adds_up_and_has_exact_gradients(overlap):
     truth = simulate((0.05, 0.12), overlap)

@@ -21,7 +21,6 @@ def value(fit, name):
     return next(each.value for each in fit.parameters if each.name == name)
 
 
-@pytest.mark.kernels
 @each_model
 @pytest.mark.parametrize("tag_code", [0, LOGNORMAL, MULTINOMIAL])
 def test_exact_data_give_back_the_truth(truth, tag_code):
