@@ -14,7 +14,7 @@ USUAL_PEELS = 5
 
 
 class Diagnostic(Settings):
-    run: bool = option(False, "Run this check", "It adds a line to the scorecard, and a section to the report.")
+    run: bool = option(False, "Run this check", "")
 
     @model_validator(mode="before")
     @classmethod
@@ -43,7 +43,7 @@ class ProfileOptions(Diagnostic):
     parameter: str = option(
         "",
         "Parameter",
-        "Any parameter's name, last_ssb, or natural_mortality for a multiplier of M. Blank: the stock's size, then M.",
+        "As in the table of parameters; or last_ssb, or natural_mortality for all M. Blank: the stock's size, then M.",
         ON,
         max_length=300,
     )

@@ -10,7 +10,7 @@ from otolith.diagnostics.result import Fit, Peel, Retrospective, Score
 from otolith.diagnostics.scoring import Concern, in_zone, scored, unscored
 from otolith.diagnostics.subject import Diagnosable, Frame
 from otolith.numerics.arrays import Floats
-from otolith.words import counted, listed, spans
+from otolith.words import counted, spans
 
 # Hurtado-Ferro et al. (2015): the 90% ranges of the rho of SSB in simulations without a fault.
 ACCEPTED = {"long": (-0.15, 0.20), "short": (-0.22, 0.30)}
@@ -80,5 +80,5 @@ def score(found: Retrospective[Fit], frame: Frame, unfit: str | None) -> Score:
         for zone, (ssb, f) in enumerate(zip(found.mohns_rho.ssb, found.mohns_rho.f, strict=True))
         if np.isfinite(ssb)
     )
-    finding = f"Over {counted(len(found.years_compared), 'peel')}, Mohn's rho is {listed(rho, last='and it is')}."
+    finding = f"Over {counted(len(found.years_compared), 'peel')}, Mohn's rho is {'; '.join(rho)}."
     return scored("retrospective", finding, threshold, _concerns(found, frame, low, high))
