@@ -23,6 +23,7 @@ expect.set_options(timeout=60_000)
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
+WITHOUT_GPU = ["--disable-gpu", "--disable-software-rasterizer"]  # or Chromium emulates one, slowly
 LONGEST = ("lab", "test_install", "server")
 
 
@@ -58,7 +59,7 @@ def browser():
     if program is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on PATH; set OTOLITH_TEST_BROWSER")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=OFFLINE)
+        yield playwright.chromium.launch(executable_path=program, args=OFFLINE + WITHOUT_GPU)
 
 
 @pytest.fixture

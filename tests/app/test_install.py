@@ -4,9 +4,12 @@ import json
 import os
 import subprocess
 import sys
+from contextlib import ExitStack, contextmanager
 
 import pytest
+from filelock import FileLock
 
+from otolith.registry import MODELS
 from support.cases import ROOT
 from support.server import Server, otolith
 
@@ -18,6 +21,16 @@ def uv(*arguments):
 def installed_files(site):
     paths = (path for package in site.glob("otolith*") if "-" not in package.name for path in package.rglob("*"))
     return {path.relative_to(site): path.read_bytes() for path in paths if path.is_file() and path.suffix != ".pyc"}
+
+
+@contextmanager
+def only_the_vpa_compiles(cache):
+    """Holds the other models' locks, since compiling them in the background would only slow the tests."""
+    cache.mkdir()
+    with ExitStack() as held:
+        for model in set(MODELS) - {"vpa"}:
+            held.enter_context(FileLock(cache / f"{model}.lock"))
+        yield
 
 
 def test_a_built_wheel_does_the_main_job_and_a_git_url_installs_the_same(tmp_path):
@@ -34,7 +47,7 @@ def test_a_built_wheel_does_the_main_job_and_a_git_url_installs_the_same(tmp_pat
     )
     installed = {"program": [tmp_path / "venv" / ("Scripts" if os.name == "nt" else "bin") / "otolith"]}
     installed["environment"] = {"OTOLITH_CACHE_DIR": str(tmp_path / "cache"), "NUMBA_BOUNDSCHECK": "0"}
-    with Server(tmp_path, **installed) as server:
+    with only_the_vpa_compiles(tmp_path / "cache"), Server(tmp_path, **installed) as server:
         run_id = server.start(server.http.post("/api/v1/examples/albacore_lognormal/dataset").json()["id"])
         result = server.result(run_id)
         (tmp_path / "run.zip").write_bytes(server.http.get(f"/api/v1/runs/{run_id}/archive").content)

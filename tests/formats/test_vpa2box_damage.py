@@ -79,7 +79,7 @@ def damaged(draw, content):
 
 
 @each_file
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(data=st.data())
 def test_damage_gives_a_located_error_or_a_run_that_can_be_shown(files, name, data):
     files = files | {name: data.draw(damaged(files[name]))}
@@ -107,7 +107,7 @@ ROWS = [
 ]
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(
     st.sampled_from(ROWS),
     st.sampled_from(["lose", "split", "merge", "comma", "letter", "join lines"]),

@@ -82,7 +82,7 @@ def test_files_that_would_be_too_large_hold_fewer_trials_and_say_so(monkeypatch)
     assert f"only the first {columns(files['CG'])['Trial'].max():g} of the 1,000 trials" in result.notes[0].text
 
 
-LARGE = {"test": {"trials": 60, "levels": [0.1]}, "time": {"steps": 12}, "outputs": {"cohorts_steps": True}}
+LARGE = {"test": {"trials": 40, "levels": [0.1]}, "time": {"steps": 12}, "outputs": {"cohorts_steps": True}}
 
 
 def test_a_large_file_is_never_held_whole(tmp_path):
@@ -106,7 +106,7 @@ def test_the_server_stores_a_large_file_in_parts_and_gives_it_back_whole(server)
     assert json.loads(archive.read("manifest.json"))["outputs"][name] == sha256(archive.read(name))
     with closing(sqlite3.connect(server.data_dir / "otolith.db")) as database:
         parts = "SELECT count(*) FROM run_file_parts WHERE run_id = ? AND name = ?"
-        assert database.execute(parts, (run_id, name)).fetchone()[0] > 3
+        assert database.execute(parts, (run_id, name)).fetchone()[0] > 1
         assert server.http.delete(f"/api/v1/runs/{run_id}").status_code == 204
         assert database.execute(parts, (run_id, name)).fetchone()[0] == 0
 

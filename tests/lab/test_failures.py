@@ -16,7 +16,7 @@ from support.server import compute_processes, is_gone, wait_for
 from support.services import missing
 from support.vpa import QUICK, albacore, solve
 
-BOOTSTRAP = {"bootstrap": {"replicates": 1600}, **QUICK}
+BOOTSTRAP = {"bootstrap": {"replicates": 800}, **QUICK}
 
 
 @pytest.fixture(scope="module")

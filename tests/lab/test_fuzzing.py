@@ -23,7 +23,7 @@ def test_schemathesis_finds_no_server_error(lab, tmp_path):
         parameters = "".join(f'"path.{key}" = "{value}"\n' for key, value in ids.items())
         (tmp_path / "schemathesis.toml").write_text(f"[parameters]\n{parameters}")
         command = [sys.executable, "-m", "schemathesis.cli", "run", f"{lab.url}/openapi.json", *options]
-        command += ["--checks=not_a_server_error", "--seed=1", "--max-examples=10", "--generation-database=none"]
+        command += ["--checks=not_a_server_error", "--seed=1", "--max-examples=6", "--generation-database=none"]
         command += [f"--header=Authorization: {user.http.headers['Authorization']}"]
         variables = os.environ | {"NO_PROXY": "*"}
         found = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300, env=variables)

@@ -22,10 +22,11 @@ def otolith(*arguments, program=OTOLITH, environment=None, **options):
 
 def wait_for(condition, seconds=400):
     """The condition's first true value. The limit only stops a hang, and allows for compiling the kernels."""
-    deadline = time.monotonic() + seconds
+    started = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < deadline, "gave up waiting"
-        time.sleep(0.02)
+        waited = time.monotonic() - started
+        assert waited < seconds, "gave up waiting"
+        time.sleep(min(0.02 + waited / 20, 0.15))  # asking is work too, and the cores are shared
     return value
 
 
@@ -34,7 +35,7 @@ def compute_processes(parent):
     found = []
     for child in parent.children(recursive=True):
         with contextlib.suppress(psutil.NoSuchProcess):
-            is_compute = "spawn_main" in " ".join(child.cmdline()) and child.nice() == min(
+            is_compute = "multiprocessing" in " ".join(child.cmdline()) and child.nice() == min(
                 os.nice(0) + COMPUTE_NICENESS, 19
             )
             found += [child] * is_compute

@@ -20,6 +20,7 @@ from otolith.warming import warm
 
 log = logging.getLogger(__name__)
 COMPUTE_NICENESS, COMPILE_NICENESS = 5, 15
+FIRST_MODEL = next(iter(MODELS))
 PART_BYTES = 4_000_000
 
 
@@ -87,7 +88,7 @@ def compile_models(models: list[str]) -> None:
 def serve_jobs(pipe: Connection) -> None:
     """Warm the first model, say so, then answer jobs until the pipe closes."""
     _become_child(COMPUTE_NICENESS)
-    warm(next(iter(MODELS)))
+    warm(FIRST_MODEL)
     pipe.send(Ready())
     loaded: dict[str, Assessment] = {}
     while True:

@@ -12,7 +12,7 @@ from otolith.warming import is_compiled
 from otolith_backend.broker import WORK_TASK
 from otolith_backend.dependencies import Services
 from otolith_backend.settings import Settings
-from otolith_worker.compute import compile_models
+from otolith_worker.compute import FIRST_MODEL, compile_models
 from otolith_worker.housekeeping import keep_house
 from otolith_worker.supervision import SPAWN
 from otolith_worker.work import Workshop
@@ -29,7 +29,7 @@ def run_worker(settings: Settings, *, stop_with_parent: bool = False) -> None:
     settings.start_logging()
     services = Services.start(settings)
     workshop, celery = Workshop(services), services.broker.celery
-    if cold := [model for model in list(MODELS)[1:] if not is_compiled(model)]:  # compute processes warm the first
+    if cold := [model for model in MODELS if model != FIRST_MODEL and not is_compiled(model)]:
         SPAWN.Process(target=compile_models, args=(cold,), name="otolith-compile", daemon=True).start()
 
     @celery.task(name=WORK_TASK)  # type: ignore[untyped-decorator]

@@ -1,8 +1,14 @@
 """A compute process as its worker sees it: kept warm between jobs, and killed to cancel one."""
 
+import contextlib
+import functools
 import multiprocessing
+import multiprocessing.forkserver
+import sys
 import time
 from collections.abc import Callable
+from multiprocessing.context import DefaultContext
+from typing import cast
 
 import psutil
 
@@ -10,6 +16,17 @@ from otolith_worker.compute import Answer, Failed, Finished, Job, Part, Ready, S
 
 HEARTBEAT_SECONDS = 0.5
 SPAWN = multiprocessing.get_context("spawn")
+
+
+@functools.cache
+def _context() -> DefaultContext:
+    """Forking a process that has done the imports saves seconds after each cancellation. It is safe only on Linux."""
+    if sys.platform == "linux":
+        multiprocessing.set_forkserver_preload(["otolith_worker.preload"])
+        with contextlib.suppress(OSError):  # it needs a socket in the temporary folder
+            multiprocessing.forkserver.ensure_running()
+            return cast(DefaultContext, multiprocessing.get_context("forkserver"))
+    return cast(DefaultContext, SPAWN)
 
 
 class ProcessDiedError(RuntimeError):
@@ -24,8 +41,8 @@ class ComputeProcess:
         self._start()
 
     def _start(self) -> None:
-        self._pipe, theirs = SPAWN.Pipe()
-        self._process = SPAWN.Process(target=serve_jobs, args=(theirs,), name="otolith-compute", daemon=True)
+        self._pipe, theirs = _context().Pipe()
+        self._process = _context().Process(target=serve_jobs, args=(theirs,), name="otolith-compute", daemon=True)
         self._process.start()
         theirs.close()
         self.warm = False

@@ -63,7 +63,7 @@ def _streamed_files(session: Session, run: Run) -> dict[str, Content]:
             yield zlib.decompress(session.execute(wanted).scalar_one())
 
     counts = select(RunFilePart.name, func.count()).filter_by(run_id=run.id).group_by(RunFilePart.name)
-    return {name: parts(name, count) for name, count in sorted(session.execute(counts).tuples())}
+    return {name: parts(name, count) for name, count in session.execute(counts.order_by(RunFilePart.name)).all()}
 
 
 def archive_of(session: Session, run: Run) -> Members:

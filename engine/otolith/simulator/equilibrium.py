@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy  # which loads its slow `optimize` only when that is used
 
 from otolith.numerics.arrays import Floats
 from otolith.population.per_recruit import Schedule, per_recruit
@@ -48,7 +48,9 @@ def fit_curve(spawners: Floats, recruits: Floats, beta_over_alpha: float | None 
     grid = LOG_BETAS if beta_over_alpha is None else LOG_BETAS * 2.0
     best = int(np.argmin([curve_and_misfit(each)[1] for each in grid]))
     bounds = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
-    found = minimize_scalar(lambda x: curve_and_misfit(x)[1], bounds=bounds, method="bounded", options={"xatol": 1e-9})
+    found = scipy.optimize.minimize_scalar(
+        lambda x: curve_and_misfit(x)[1], bounds=bounds, method="bounded", options={"xatol": 1e-9}
+    )
     return curve_and_misfit(found.x)[0]
 
 

@@ -40,7 +40,10 @@ def comparable(result: VpaResult, config: VpaConfig) -> Comparable:
     for zone in range(len(result.zones)):
         part = wording.in_zone(result, zone).removeprefix(": ")
         for name, (title, axis) in wording.series_titles(result).items():
-            series, axis = getattr(result, name)[zone], f"{title} (per year)" if name == "f" else axis
+            series, axis = (
+                getattr(result, name)[zone],
+                f"{title} (per year)" if name == "f" else axis.replace("(tonnes)", "(t)"),
+            )
             title = "Fishing mortality" if name == "f" else title
             lines.append(Line(key=name, title=title, y_title=axis, x=years, y=series, part=part))
             last_year[f"{axis} in {years[-1]}{wording.in_zone(result, zone)}"] = float(series[-1])

@@ -7,7 +7,7 @@ whose recursion gives the peel's history back, and which predicts every kind of 
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy  # which loads its slow `optimize` only when that is used
 
 from otolith.errors import ModelError
 from otolith.numerics.arrays import Floats
@@ -44,7 +44,11 @@ def _f_for(share_caught: float, m: float, highest: float) -> float:
     def excess(f: float) -> float:
         return caught_fraction(f, f + m) - share_caught
 
-    return float(brentq(excess, 0.0, highest, xtol=1e-300, rtol=1e-13)) if excess(highest) > 0.0 else highest
+    return (
+        float(scipy.optimize.brentq(excess, 0.0, highest, xtol=1e-300, rtol=1e-13))
+        if excess(highest) > 0.0
+        else highest
+    )
 
 
 def _carry_catchability(peel: Setup, fitted: State, longer: Setup, parameters: Floats) -> None:

@@ -22,8 +22,7 @@ for (const button of document.querySelectorAll("[data-follow-each]")) {
   );
 }
 
-const panel = document.getElementById("waiting");
-if (panel) {
+async function follow(panel) {
   const bar = panel.querySelector("progress");
   for (const id of panel.dataset.runs.split(",")) {
     await untilFinished(id);
@@ -31,3 +30,5 @@ if (panel) {
   }
   location.reload();
 }
+
+document.querySelectorAll("#waiting").forEach(follow);

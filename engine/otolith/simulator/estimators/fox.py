@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy  # which loads its slow `optimize` only when that is used
 
 from otolith.errors import ModelError
 from otolith.numerics.arrays import Floats
@@ -52,7 +52,9 @@ def fit_fox(catch: Floats, index: Floats) -> tuple[float, float]:
 
     grid = np.array(np.meshgrid(*np.linspace(LOWER, UPPER, GRID).T)).reshape(2, -1)
     start = grid[:, (residuals(grid) ** 2).sum(axis=0).argmin()]
-    found = least_squares(lambda logs: residuals(logs[:, None])[:, 0], start, slopes, (LOWER, UPPER), max_nfev=200)
+    found = scipy.optimize.least_squares(
+        lambda logs: residuals(logs[:, None])[:, 0], start, slopes, (LOWER, UPPER), max_nfev=200
+    )
     if not found.success:
         raise ModelError("The search stopped before it reached a minimum.")
     if min((found.x - LOWER).min(), (UPPER - found.x).min()) < ON_BOUND:
