@@ -34,15 +34,30 @@ def pytest_sessionstart(session):
             list(pool.map(warm, [model for model in MODELS if not is_compiled(model)]))
 
 
+def long_group_of(item):
+    return next((name for name in LONGEST if name in (*item.fixturenames, item.path.stem)), None)
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Tests that share a server, or else a file, go to one process. The longest groups start first."""
     ranks = {}
     for item in items:
-        group = next((name for name in LONGEST if name in (*item.fixturenames, item.path.stem)), None)
+        group = long_group_of(item)
         item.add_marker(pytest.mark.xdist_group(group or f"{item.path.parent.name}.{item.path.stem}"))
         ranks[item] = (*LONGEST, None).index(group)
     items.sort(key=ranks.get)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_teardown(item, nextitem):
+    """The shared server stops with the last test of its group, since even idle it takes a tenth of a core."""
+    server = item.funcargs.get("server") if long_group_of(item) == "server" else None
+    try:
+        return (yield)
+    finally:
+        if server and nextitem and "server" not in nextitem.fixturenames:
+            server.__exit__()
 
 
 @pytest.fixture(scope="session")
