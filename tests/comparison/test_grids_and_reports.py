@@ -101,11 +101,18 @@ def test_the_saved_report_numbers_its_figures_and_saves_each_of_them_offline(ser
     expect(page.locator("#methods")).to_contain_text("parameters.natural_mortality.1–8")
     expect(page.locator("#provenance")).to_contain_text("SHA-256")
     saved = {}
-    for kind in ("PNG", "SVG", "CSV"):
+    for name in (
+        "Spawning biomass as PNG",
+        "Spawning biomass as SVG",
+        "Spawning biomass as CSV",
+        "Numbers at age as CSV",
+    ):
         with page.expect_download() as download:
-            page.get_by_role("button", name=f"Spawning biomass as {kind}").click()
+            page.get_by_role("button", name=name).click()
         saved[download.value.suggested_filename] = download.value.path().read_bytes()
     assert (saved["ssb.png"][:4], saved["ssb.svg"][:4]) == (b"\x89PNG", b"<svg")
+    on_a_log_scale = next(csv.DictReader(io.StringIO(saved["n-at-age-1.csv"].decode())))
+    assert float(on_a_log_scale["value"]) == result["N"][0][0][0]
     rows = list(csv.DictReader(io.StringIO(saved["ssb.csv"].decode())))
     assert [float(row["SSB (thousands of weight units)"]) for row in rows if row["series"] == "Estimate"] == result[
         "ssb"
@@ -136,3 +143,18 @@ def test_text_in_a_workbook_stays_text_and_any_key_makes_a_sheet():
     assert book.sheet_names == ["Summary", "a" * 31, "A" * 29 + "~2", "summary~2", "b_c__d_"]
     assert book.get_sheet_by_index(1).to_python()[3:] == [[text, ""] for text in texts]
     assert not any(b"<f" in parts.read(name) for name in parts.namelist() if "worksheets/sheet" in name)
+
+
+def test_one_button_runs_all_the_diagnostics_and_the_scorecard_leads_the_page(server, page):
+    few = {"jitter": {"starts": 5}, "profile": {"points": 3}, "self_test": {"replicates": 10}}
+    run_id = server.start(server.dataset(albacore()), config=QUICK | {"diagnostics": few})
+    server.result(run_id)
+    page.goto(f"/runs/{run_id}")
+    page.get_by_role("button", name="Run all diagnostics").click()
+    expect(page.locator("#scorecard tbody tr")).to_have_count(7)
+    expect(page.get_by_text("diagnostics = all")).to_be_visible()
+    expect(page.get_by_role("button", name="Run all diagnostics")).to_have_count(0)
+    page.wait_for_selector("body[data-figures=drawn]")
+    for link in page.locator("#scorecard a").all():
+        assert page.locator(f"{link.get_attribute('href')} .main-svg").count() > 0
+    assert server.run(page.url.rpartition("/")[2])["config"]["diagnostics"]["jitter"]["starts"] == 5

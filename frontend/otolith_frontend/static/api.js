@@ -22,7 +22,7 @@ export async function call(method, url, body) {
 export function showMessage(text) {
   const message = document.getElementById("message");
   if (!message) return text && alert(text);
-  message.textContent = text;
+  message.textContent = text.replace(/^expected/, "Expected");
   message.hidden = !text;
 }
 

@@ -8,6 +8,10 @@ const CONFIG = {
   modeBarButtonsToRemove: ["toImage", "lasso2d", "select2d", "autoScale2d", "zoomIn2d", "zoomOut2d"],
 };
 
+// The style sheet enlarges the text on a wide screen, such as a projector's, and the figures follow it.
+const SCALE = parseFloat(getComputedStyle(document.documentElement).fontSize) / 16;
+const enlarged = (key, value) => (key.endsWith("font") && value.size ? { ...value, size: value.size * SCALE } : value);
+
 // Labels were escaped for plotly, which reads tags in them.
 const plainText = (label) => new DOMParser().parseFromString(String(label ?? ""), "text/html").body.textContent;
 const titleOf = (part) => plainText(part?.title?.text);
@@ -21,13 +25,12 @@ function* bandRows({ x, y }) {
 }
 
 function* rowsOf(trace) {
-  const { x = [], y = [], z, error_y: bars } = trace;
-  if (z) {
-    for (const [row, cells] of z.entries()) {
+  const { x = [], y = [], error_y: bars } = trace;
+  if (trace.z) {
+    const tiles = trace.customdata ?? trace.z; // if the colours are of logarithms, it holds the numbers themselves
+    for (const [row, cells] of tiles.entries()) {
       for (const [column, value] of cells.entries()) yield { x: x[column] ?? column, y: y[row] ?? row, value };
     }
-  } else if (trace.type === "box" && trace.median) {
-    for (const [at, median] of trace.median.entries()) yield { x: x[at], y: median, lower: trace.q1[at], upper: trace.q3[at] };
   } else if (trace.fill === "toself") yield* bandRows(trace);
   else {
     for (let at = 0; at < Math.max(x.length, y.length); at++) {
@@ -45,17 +48,18 @@ function csvCell(cell) {
   return /[",\n\r]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-function csvOf({ data, layout, frames = [] }) {
-  const steps = frames.length ? frames : [{ data }];
-  const rows = steps.flatMap((step) =>
-    step.data.flatMap((part, number) => {
-      const trace = { ...data[step.traces?.[number] ?? number], ...part };
-      const series = plainText(trace.name ?? titleOf(trace.colorbar));
-      return [...rowsOf(trace)].map((row) => ({ frame: step.name, series, ...row }));
+// A figure with a slider gives the tiles of all its steps.
+function csvOf({ data, layout }) {
+  const slides = layout.sliders?.[0].steps.map(({ label, args }) => [label, [{ ...data[0], z: args[0].z[0] }]]);
+  const rows = (slides ?? [[null, data]]).flatMap(([step, traces]) =>
+    traces.flatMap((trace) => {
+      const series = trace.z && trace.customdata ? null : plainText(trace.name ?? titleOf(trace.colorbar));
+      return [...rowsOf(trace)].map((row) => ({ step, series, ...row }));
     }),
   );
-  const titles = { frame: "frame", series: "series", x: titleOf(layout.xaxis) || "x", y: titleOf(layout.yaxis) || "y" };
-  const names = ["frame", "series", "x", "y", "value", "lower", "upper"].filter((name) => rows.some((row) => row[name] != null));
+  const stepTitle = layout.sliders?.[0].currentvalue.prefix.replace(/\W+$/, "");
+  const titles = { step: stepTitle, x: titleOf(layout.xaxis) || "x", y: titleOf(layout.yaxis) || "y" };
+  const names = ["step", "series", "x", "y", "value", "lower", "upper"].filter((name) => rows.some((row) => row[name] != null));
   const cells = (row) => names.map((name) => (typeof row[name] === "string" && name !== "series" ? plainText(row[name]) : row[name]));
   return [names.map((name) => titles[name] ?? name), ...rows.map(cells)].map((row) => `${row.map(csvCell).join(",")}\n`).join("");
 }
@@ -91,7 +95,8 @@ addEventListener("beforeprint", () => {
 });
 
 for (const plot of document.querySelectorAll(".plot")) {
-  await window.Plotly.newPlot(plot, { ...JSON.parse(plot.nextElementSibling.textContent), config: CONFIG });
+  const { data, layout } = JSON.parse(plot.nextElementSibling.textContent, enlarged);
+  await window.Plotly.newPlot(plot, data, { ...layout, height: layout.height * SCALE }, CONFIG);
   makeScalable(plot);
   plot.on("plotly_afterplot", () => makeScalable(plot));
   for (const button of plot.closest("figure").querySelectorAll("[data-save]")) {
