@@ -14,11 +14,10 @@ from otolith.report.workbook import to_workbook
 from support.vpa import QUICK, albacore, solve
 
 M = "parameters.natural_mortality.start"
-ENDLESS = {"search": {"starts": 10_000, "agreeing_starts": 10_000}}
 
 
-def start_grid(server, axes, config=QUICK):
-    request = {"dataset_id": server.dataset(albacore()), "model": "vpa", "config": config, "axes": axes}
+def start_grid(server, axes):
+    request = {"dataset_id": server.dataset(albacore()), "model": "vpa", "config": QUICK, "axes": axes}
     return server.http.post("/api/v1/grids", json=request)
 
 
@@ -59,7 +58,7 @@ def test_a_grid_with_one_bad_point_starts_nothing(server):
 
 
 def test_a_comparison_waits_for_its_runs_and_names_those_without_a_result(server, page):
-    grid = start_grid(server, {"search.starts": [1, 10_000]}, ENDLESS | {"retrospective": {"peels": 20}}).json()
+    grid = start_grid(server, {"bootstrap.replicates": [0, 40_000]}).json()
     server.result(grid["runs"][0]["id"])
     assert server.http.get("/api/v1/comparison", params={"grid_id": grid["id"]}).status_code == 409
     page.goto(f"/compare?grid_id={grid['id']}")
