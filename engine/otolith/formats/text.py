@@ -20,6 +20,7 @@ _LOOK_ALIKES = {
 }
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _BEYOND_ASCII, _STRAY_BYTE = re.compile("[^\x00-\x7f]"), re.compile("[\udc80-\udcff]")
+_CAPITAL_IN_A_WORD = re.compile("[a-z][À-Þ]")
 _ODD = re.compile("[^\x00-\x7f\u00a0À-ÿœŒ€£§©«»®°±²³µ·ºª¼½¿¡\u2018’“”•–—…‰™]")
 
 
@@ -49,8 +50,9 @@ def _by_code_page(content: bytes) -> str:
     mixed = content.decode("utf-8", errors="surrogateescape")
     if len(_BEYOND_ASCII.findall(mixed[:100_000])) > 2 * len(_STRAY_BYTE.findall(mixed[:100_000])) > 0:
         return _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace"), mixed)
-    texts = (content.decode(page, errors="replace") for page in ("cp1252", "cp850", "mac_roman"))
-    return next((text for text in texts if not _ODD.search(text)), content.decode("cp1252", errors="replace"))
+    windows, *others = (content.decode(page, errors="replace") for page in ("cp1252", "cp850", "mac_roman"))
+    others.sort(key=lambda text: _CAPITAL_IN_A_WORD.search(text) is not None)
+    return next((text for text in (windows, *others) if not _ODD.search(text)), windows)
 
 
 def plain_characters(text: str) -> str:

@@ -121,6 +121,7 @@ def _cohorts(table: AtAge, has_plus_group: bool, y_title: str = "Fish caught") -
     ]
     axis = {
         "type": "log",
+        "minorloglabels": "complete",
         "dtick": 1 if np.nanmax(values, initial=0) > 1e3 * np.nanmin(values, initial=np.inf) else "D2",
     }
     layout = plots.layout("Year", f"{y_title} (log scale)", legend=False, x=plots.whole_ticks(table.years), y=axis)

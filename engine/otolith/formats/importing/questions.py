@@ -49,9 +49,9 @@ class Question(Record):
 
     @property
     def error(self) -> InputError:
-        options = (
-            self.choices[0].options if len(self.choices) > 3 else " or ".join(each.options for each in self.choices)
-        )
+        # Whoever copies the example must not have a column of boats made into M.
+        example = self.choices[-1 if self.choices[0].label == role_label(Role.NATURAL_MORTALITY) else 0]
+        options = example.options if len(self.choices) > 3 else " or ".join(each.options for each in self.choices)
         such_as = "an option such as " * (len(self.choices) > 3)
         return InputError(f"{self.text} Choose on the import page, or with {such_as}{options}", self.file, self.line)
 

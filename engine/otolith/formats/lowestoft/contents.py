@@ -87,6 +87,7 @@ _UNITS = [
     (r"\b(kg|kilogram\w*)\b", Unit.KILOGRAMS),
     (r"\bgram\w*\b|\(g\)", Unit.GRAMS),
 ]
+_ALIKE = ({_WEIGHTS, Role.STOCK_WEIGHTS}, {Role.F_BEFORE_SPAWNING, Role.M_BEFORE_SPAWNING})
 ORDER_IN_INDEX = 10  # the files of an index stand in the order of the type codes up to this
 
 
@@ -94,7 +95,7 @@ def _by_name(file: str) -> Finding | None:
     """The last known word of the name, since the stock's own comes first. A single letter counts only alone."""
     stem = posixpath.splitext(posixpath.basename(file))[0].casefold()
     words = list(re.finditer(r"[a-z]+", stem))
-    known = [word for word in words if word[0] in _BY_NAME and (len(word[0]) > 1 or len(words) == 1)]
+    known = [word for word in words if word[0] in _BY_NAME and (len(word[0]) > 1 or word[0] == stem.strip(" _-."))]
     if not known:
         return None
     word = known[-1]
@@ -124,13 +125,25 @@ def _part(file: str, title: str, suffix: str) -> Part:
     return Part.LANDINGS if landed else Part.DISCARDS
 
 
+def _may_mislead(named: Finding, stated: Role) -> bool:
+    """Whether a word of the stock's name, such as "west", may have passed for the content.
+
+    Otherwise the name is trusted: a file is often begun as a copy of another, and keeps that one's title and code.
+    """
+    content = named.content
+    if content.part or content == _LANDED:
+        return False
+    is_a_likely_copy = any({content.role, stated} == pair for pair in _ALIKE)
+    return bool(named.prefix) and not (is_a_likely_copy and not named.suffix)
+
+
 def identify(file: str, head: Head, position: int | None = None) -> Finding:
     """`position` is its place, from 1, in an index file."""
     title, coded = head.title.casefold(), _BY_CODE.get(head.code)
     titled, ending = _by_title(title), _by_ending(file)
     found = _by_name(file)
-    if found and titled and coded and titled.content.role == coded.role != found.content.role and found.prefix:
-        found = None  # a word of the stock's name, such as "west", was taken for the content
+    if found and titled and coded and titled.content.role == coded.role != found.content.role:
+        found = None if _may_mislead(found, coded.role) else found
     if found is None and ending and (not titled or ending.content.role in (titled.content.role, coded and coded.role)):
         found = ending
     found = found or titled

@@ -31,7 +31,14 @@ _YEAR_TICK = re.compile(
     r"(?:[/–-]([0-9]{2}|[0-9]{4})|-01-01|-12-31|\s*(?:\*+|\([a-z0-9*.]+\)))?"
 )
 _PLUS_GROUP = re.compile(r"plus ?(?:group|gp|grp)|gp|grp|pg|(?:grupo|groupe) plus")
-_SUMMARY = re.compile(rf"(?:sub ?)?(?:{'|'.join(TOTALS).replace('_', ' ')}|totale?s|totaux|tot)\b.*|all(?: \w+)?")
+_SUMMARY = re.compile(
+    rf"(?:sub ?)?(?:{'|'.join(TOTALS).replace('_', ' ')}|totale?s|totaux|tot|totalnum)\b.*|σ|overall|ensemble|conjunto"
+    r"|(?:all|both|combined|amb[oa]s|tod[oa]s(?: l[oa]s)?|tou(?:te)?s(?: les)?)(?: \w+)?|\w+ combined"
+)
+_RUN_TOGETHER = re.compile(
+    r"(?:catch|stock|mean|natural)(?=weight|wt|number|mortality)|(?:catch|weights?|wt|maturity|numbers)(?=atage)"
+    r"|(?:(?<=catch)|(?<=weight)|(?<=weights)|(?<=wt)|(?<=maturity)|(?<=numbers))at(?=age)"
+)
 _EVERY = ("all", "todas", "todos", "tous", "toutes")
 _AVERAGE = re.compile(r"(?:mean|average|avg|median|media|promedio|moyenne|min|max)\b.*")
 
@@ -51,7 +58,8 @@ class Tick(NamedTuple):
 @functools.lru_cache(maxsize=4096)
 def words(label: str) -> str:
     """'Edad_1' as 'edad 1', and 'CPUE2' as 'cpue 2'."""
-    return re.sub(r"_|(?<=[^\W\d_])(?=\d)|(?<=\d)(?=[^\W\d_])", " ", plain_name(label))
+    plain = _RUN_TOGETHER.sub(r"\g<0>_", plain_name(label))
+    return re.sub(r"_|(?<=[^\W\d_])(?=\d)|(?<=\d)(?=[^\W\d_])", " ", plain)
 
 
 def is_missing(cell: Cell) -> bool:

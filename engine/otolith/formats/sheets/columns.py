@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from otolith.formats.sheets import vocabulary as known
-from otolith.formats.sheets.axes import Axis, axis_headed, is_numeric, is_text, tick, words
+from otolith.formats.sheets.axes import Axis, Tick, axis_headed, is_numeric, is_text, tick, words
 from otolith.formats.sheets.blocks import Block
 from otolith.formats.sheets.grids import Cell
 from otolith.formats.sheets.vocabulary import says, topic_of
@@ -38,7 +38,7 @@ def columns_of(block: Block) -> Columns:
     parts, numbers = [], [column for column, held in cells.items() if held and _is_numbers(held)]
     for column, held in cells.items():
         heading = header.headings[column]
-        if not held:
+        if not held or _numbers_the_rows(found, column, held):
             continue
         if says(known.UNIT, heading):
             found.remarks["unit"] = column
@@ -58,8 +58,16 @@ def columns_of(block: Block) -> Columns:
             parts.append(column)
     for column in parts:  # such as an area, which matters only if it tells rows apart
         tells_apart = _n_keys(block, found, column) > _n_keys(block, found) and len(set(cells[column])) <= 100
-        (found.labels if tells_apart else found.unused).append(column)
+        is_a_part = says(known.PART, header.headings[column]) and not says(known.QUANTITY, header.headings[column])
+        (found.unused if not tells_apart else found.names if is_a_part else found.labels).append(column)
     return found
+
+
+def _numbers_the_rows(found: Columns, column: int, held: list[Cell]) -> bool:
+    """As R and pandas do, left of the years, under 'X', 'index' or 'Unnamed: 0'."""
+    if len(held) < 3 or column > min(found.axes.values(), default=-1) or not (first := tick(held[0])):
+        return False
+    return first.number <= 1 and all(tick(cell) == Tick(at, None) for at, cell in enumerate(held, first.number))
 
 
 def _is_numbers(cells: list[Cell]) -> bool:

@@ -9,6 +9,7 @@ from otolith.formats.sheets.blocks import Block, find_blocks
 from otolith.formats.sheets.columns import Columns
 from otolith.formats.sheets.grids import Row, Sheet, shown
 from otolith.formats.sheets.headers import Header
+from otolith.formats.sheets.numbered import with_numbered_ages
 from otolith.formats.sheets.series import Entry, Series, series_of
 from otolith.formats.sheets.vocabulary import Topic, topic_of
 
@@ -29,6 +30,7 @@ def contents_of(sheet: Sheet) -> Contents:
     tables: list[list[Series]] = []
     strays = []
     for block in blocks:
+        block.header = with_numbered_ages(block)
         found = series_of(block)
         if found is None:
             rest += block.rows

@@ -76,7 +76,7 @@ def labels_of(series: Series, *, by_file_name: bool) -> list[Label]:
     """The most particular first."""
     block, headings = series.block, series.block.header.headings
     over_names = [headings[column] for column in series.columns.names]
-    is_free_name = not any(says(known.FLEET, each) or says(known.SURVEY, each) for each in over_names)
+    is_free_name = not any(says(each, *over_names) for each in (known.FLEET, known.SURVEY, known.PART))
     corner = headings.get(block.header.key, "") if block.header.key is not None else ""
     folder, file = posixpath.split(block.sheet.file)
     units = dict.fromkeys(f"({shown(cell)})" for cell in series.remarks.get("unit", ()))
@@ -153,6 +153,7 @@ def _role(meaning: Meaning, series: Series) -> tuple[Role | None, bool]:
         return (Role.CATCH if topic in (None, Topic.CATCH) else None), False
     if says(known.PROPORTIONS, *texts) or unit == Unit.PERCENT:
         return Role.AGE_COMPOSITION, False
+    is_weighed |= says(known.PLAIN_BIOMASS, *texts) and not says(known.NUMBERS, *texts)
     return (None if is_weighed else Role.CATCH_AT_AGE), False
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from otolith.formats.sheets import vocabulary as known
-from otolith.formats.sheets.axes import is_average, is_total
+from otolith.formats.sheets.axes import is_average, is_total, words
 from otolith.formats.sheets.found import Found, Remarks
 from otolith.formats.sheets.series import Series
 from otolith.formats.sheets.vocabulary import Topic, own_name, says, unit_in
@@ -14,11 +14,14 @@ from otolith.formats.text import printable
 from otolith.words import listed, spans
 
 TOTALS_AGREE = 0.02
+SMALLEST_CV = 0.01
 
 
 def among_neighbours(key: str, found: list[Found], remarks: Remarks) -> list[Found]:
     """`key` is the whole table's."""
+    _set_sample_sizes_aside(found)
     found = _without_totals(found, remarks)
+    _warn_of_an_unnamed_total(found, remarks)
     _doubt_the_unnamed(found)
     _doubt_the_codes(found)
     return _asked_as_one(key, _with_companions(found))
@@ -35,12 +38,47 @@ def _is_a_total(series: Series) -> bool:
 def _without_totals(found: list[Found], remarks: Remarks) -> list[Found]:
     """Beside numbers at age, only a total in tonnes is kept: it is the reported catch."""
     means = [each for each in found if any(map(is_average, _own_texts(each.series)))]
+    means = means[1:] if means and _is_the_estimate(means[0], [each for each in found if each not in means]) else means
     totals = [each for each in found if _is_a_total(each.series)]
     if not (means or totals) or not (parts := [each for each in found if each not in means and each not in totals]):
         return found
     dropped = means + [each for each in totals if _only_adds_up(each, parts, remarks)]
     remarks.left_out += [f"the {'means' if each in means else 'totals'} under {each.label!r}" for each in dropped]
     return [each for each in found if each not in dropped]
+
+
+def _set_sample_sizes_aside(found: list[Found]) -> None:
+    """'n' beside a weight or an index counts the fish or the hauls behind it."""
+    for each in found:
+        if words(each.series.heading) == "n" and each.meaning.topic != Topic.CATCH:
+            others = (other for other in found if words(other.series.heading) != "n")
+            if each.meaning.topic and any(other.meaning.topic == each.meaning.topic for other in others):
+                each.set_aside("'n', taken as the size of the sample")
+
+
+def _is_the_estimate(mean: Found, neighbours: list[Found]) -> bool:
+    """As in `year, mean, sd, tows`, where it is not the mean of the other columns."""
+    others = [each for each in neighbours if each.table.role != Role.UNUSED]
+    if any(each.series.is_across or _is_plainly_the_values(each.series) for each in others):
+        return False
+    table = mean.table
+    values = np.ma.masked_invalid([each.table.on(table.years, table.ages, each.table.values) for each in others])
+    is_named = any(each.meaning.decisive and each.meaning.decisive.source == "heading" for each in others)
+    return not is_named and (len(others) < 2 or np.isclose(values.mean(axis=0), table.values, 0.05).mean() < 0.5)
+
+
+def _warn_of_an_unnamed_total(found: list[Found], remarks: Remarks) -> None:
+    """A last column such as 'International' would double the catch. But one fleet may be given half of it."""
+    if len(catches := [each for each in found if each.table.role in (Role.CATCH, Role.CATCH_AT_AGE)]) < 3:
+        return
+    *parts, last = catches
+    table = last.table
+    summed = np.nansum([part.table.on(table.years, table.ages, part.table.values) for part in parts], axis=0)
+    if table.name and np.isclose(summed, table.values, TOTALS_AGREE / 4).mean() > 0.9:
+        remarks.warnings.append(
+            f"{last.label!r} equals the sum of {listed(repr(part.label) for part in parts)}, and is added to them "
+            "as another fleet. If it is their total, correct its role to unused"
+        )
 
 
 def _only_adds_up(total: Found, neighbours: list[Found], remarks: Remarks) -> bool:
@@ -154,6 +192,8 @@ def _add_cvs(index: Found, companion: Found) -> None:
             cvs, how = np.sqrt(np.expm1(spread**2)), "a standard deviation of logarithms"
         elif says(known.DEVIATION, heading):
             cvs, how = spread / index.table.values, "a standard error in the index's own unit"
+            if not (cvs > SMALLEST_CV).any() and not (spread > 2).any():  # as Stock Synthesis and JABBA head it
+                cvs, how = np.sqrt(np.expm1(spread**2)), "that of logarithms, being too small for the index's own unit"
         else:
             is_percent = (spread > 1).any() if unit_in(heading) == Unit.PERCENT else np.nanmin(spread, initial=99) > 3
             cvs, how = (spread / 100, "per cent") if is_percent else (spread, "proportions")

@@ -14,7 +14,7 @@ from otolith.formats.sheets.axes import words
 from otolith.formats.sheets.contents import Contents
 from otolith.formats.sheets.found import UNKNOWN, Found, Remarks
 from otolith.formats.sheets.grids import shown
-from otolith.formats.sheets.meaning import Meaning, meaning_of
+from otolith.formats.sheets.meaning import WEIGHTS, Meaning, meaning_of
 from otolith.formats.sheets.neighbours import among_neighbours
 from otolith.formats.sheets.numbers import first_with_a_mark, mark_of, numbers_of, value_of
 from otolith.formats.sheets.series import Series
@@ -24,6 +24,7 @@ from otolith.formats.text import printable
 from otolith.limits import Limit
 from otolith.words import listed
 
+HEAVIEST_T = 200.0  # more than any whale
 MOST_REPEATED = 0.25  # beyond this share, rows that repeat a year and an age are records, and not slips
 
 
@@ -84,11 +85,23 @@ def _found(key: str, table_key: str, series: Series, meaning: Meaning, mark: Mar
     _add_timing(found, mark or "point")
     if role == Role.CATCH and unit_in(series.heading) == Unit.PERCENT:
         found.set_aside("a share of the catch")
+    if not table.doubts and (cause := _unlike_its_role(table)):
+        found.table = replace(found.table, doubts=(Doubt(key, "role", cause),))
     if series.n_repeated > max(MOST_REPEATED * len(series.entries), 3):
         found.set_aside("a list of records")
         doubt = Doubt(key, "role", f"many of its rows have the same year and age ({series.fault}).")
         found.table = replace(found.table, doubts=(doubt,))
     return found
+
+
+def _unlike_its_role(table: StockTable) -> str | None:
+    if table.role == Role.CATCH_AT_AGE and len(table.years) > 2:
+        for whole in (1, 100):
+            if np.allclose(np.nansum(table.values, axis=1), whole, rtol=0.015):
+                return f"each year adds up to {whole}, as an age composition does, and numbers caught would not."
+    if table.role in WEIGHTS and table.unit == Unit.TONNES and (table.values > HEAVIEST_T).any():
+        return f"it reaches {np.nanmax(table.values):g} t, which is the weight of a catch and not of one fish."
+    return None
 
 
 def _out_of_shape(table: StockTable, series: Series) -> InputError | None:
@@ -97,6 +110,8 @@ def _out_of_shape(table: StockTable, series: Series) -> InputError | None:
             limit.check(keys[-1] - keys[0] + 1 if keys else 0)
     except InputError as error:
         return series.block.sheet.error(error.cause, series.block.line)
+    if table.years[:1] + table.years[-1:] == (0, 99) and len(table.years) < 100:
+        return series.block.sheet.error("expected years of four digits, found both 99 and 00", series.block.line)
     if early := [age for age in series.plus_ages if table.ages and age < table.ages[-1]]:
         entry = next(entry for (_, age), entry in series.entries.items() if age == early[0])
         cause = f"expected only the oldest age, {table.ages[-1]}, to be a plus group, found {early[0]}+"
@@ -138,6 +153,11 @@ def _doubts(key: str, table_key: str, series: Series, meaning: Meaning, mark: Ma
     elif meaning.role == Role.CATCH_AT_AGE and _may_be_fleets(series, meaning):
         cause = "it is said to be by fleet, but its headings look like ages. If they are fleets, write them 'Fleet 1'."
         doubts.append(Doubt(key, "role", cause))
+    elif meaning.role == Role.CATCH and _may_be_an_age(series, meaning):
+        cause = f"it is said to be by age, but {meaning.name!r} is not written as one. If it is, write it like 'Age 1'."
+        doubts.append(Doubt(key, "role", cause))
+    elif meaning.role != Role.UNUSED and (stocks := _heading_of_stocks(series)):
+        doubts.append(Doubt(key, "role", f"{series.name!r} is one of several under {stocks!r}, and a model has one."))
     elif meaning.role.units and says(known.UNKNOWN_UNITS, *meaning.texts):
         doubts.append(Doubt(key, "unit", "its unit is not one that Otolith knows. Convert it, or say which it is."))
     return doubts
@@ -147,6 +167,17 @@ def _may_be_fleets(series: Series, meaning: Meaning) -> bool:
     is_bare = series.is_across and not series.name and not series.plus_ages and "age" not in series.columns.axes
     is_bare = is_bare and all(each.axis is None for each in series.block.header.ticks.values())
     return is_bare and says(known.BY_FLEET, *meaning.texts) and not says(known.AT_AGE, *meaning.texts)
+
+
+def _may_be_an_age(series: Series, meaning: Meaning) -> bool:
+    is_numbered = any(map(str.isdigit, meaning.name)) and not says(known.FLEET, meaning.name)
+    return is_numbered and "age" not in series.columns.axes and says(known.AT_AGE, *meaning.texts)
+
+
+def _heading_of_stocks(series: Series) -> str | None:
+    """That of a column of species, whose catches must not be added up as those of fleets are."""
+    headings = (series.block.header.headings[column] for column in series.columns.names)
+    return next((printable(heading, 40) for heading in headings if says(known.STOCKS, heading)), None)
 
 
 def _add_timing(found: Found, mark: Mark) -> None:

@@ -40,7 +40,7 @@ _WEIGHT = r"weights?|wts?|wgt|mass|pesos?|poids|masse"
 _LENGTH = r"lengths?|tallas?|longitud|longueurs?|tailles?"
 LANDINGS = _any(r"landings?|landed|desembarcos?|desembarques?|descargas?|debarquements?|lanum|laton|weland")
 DISCARDS = _any(r"discards?|discarded|descartes?|rejets?|disnum|diston|wedis")
-CAUGHT = _any(r"catch(?:es)?|caught|capturas?|captures?|prises?|yield|removals|caa|canum|caton|weca")
+CAUGHT = _any(r"catch(?:es)?|caught|capturas?|captures?|prises?|yield|removals|caa|catage|canum|caton|weca")
 PER_EFFORT = _any(r"[cl]pue|pue|per|por (?:hora|dia|lance|unidad)|par (?:heure|jour|trait|unite)|rates?")
 SURVEY = _any(r"index(?:es)?|indices?|[cl]pue|pue|surveys?|campanas?|campagnes?|cruceros?|prospeccion|releves?")
 LOG_SCALE = _any(r"sigma|log|ln")
@@ -60,15 +60,15 @@ _TOPICS = {
     ),
     Topic.M_BEFORE_SPAWNING: _any(rf"(?:m|mortality|natural|naturelle) {_BEFORE}|prop ?m|m ?prop|m spwn"),
     Topic.SELECTIVITY: _any(r"selectivit(?:y|ies|es?)|selectividad(?:es)?|sel|selex|selection|vulnerability"),
-    Topic.MATURITY: _any(r"maturit(?:y|ies|es?)|matures?|madurez|madur[oa]s|mat|matprop|ogive|ojiva"),
+    Topic.MATURITY: _any(r"maturit(?:y|ies|es?)|matures?|madurez|madur[oa]s|mat|matprop|ogive|o[gj]iva"),
     Topic.FISHING_MORTALITY: _any(
         r"fishing mortality|mortalidad (?:por pesca|pesquera)|mortalite par peche|^f at age|^harvest$"
     ),
     Topic.NATURAL_MORTALITY: _any(
-        r"mortalit(?:y|ies|es?)|mortalidad|nat ?mor\w*|nat m|^[a-z]+ m$",
+        r"mortalit(?:y|ies|es?)|mortalidad|nat ?mor\w*|nat ?m|^[a-z]+ m$",
         r"^m(?: (?:at|by|per|por|par|a l|aux|wide|long|values?|vector|yr|year|table|data)\b.*)?$",
     ),
-    Topic.WEIGHT: _any(_WEIGHT, r"waa|weca|^west$|weland|wedis|^w$|wtatage"),
+    Topic.WEIGHT: _any(_WEIGHT, r"waa|weca|^west$|weland|wedis|^w$"),
     Topic.INDEX: _any(
         SURVEY.pattern,
         r"abundance|abundancia|abondance|tuning|acoustic|acustic[oa]|acoustique|ibts|bts|bits|evhoe|idx",
@@ -83,7 +83,10 @@ _TOPICS = {
 _ASIDE = _any(
     r"^(?:lower|upper|low|high|lo|hi|lwr|upr|[lu]c[il])|(?:lower|upper|lwr|upr)$|^(?:f|z|id|iter|lf)$|fbar|mean f",
     r"tac|quota|cuota|price|precio|prix|fecundity|samples?|hauls|stations|muestras|echantillons|sex ratio|sop|depth",
+    r"^(?:95 )?ci (?:95 )?(?:low|high|lo|hi|l|u|min|max)|^95 ci|^variance|^varianza|^q (?:2|97) 5$",
+    r"cumulative|acumulad[oa]s?|cumule?e?s?|^(?:boats|vessels|barcos|buques|navires|tows|lances|trips|days at sea)$",
 )
+_MONEY = _any(r"eur|euros?|usd|gbp|dollars?")
 _SHORT_NAMES = {
     "cn": "catch numbers",
     "cw": "catch weights",
@@ -99,14 +102,19 @@ _AND = re.compile(r"\b(?:and|y|et|with|con|avec)\b|&", re.IGNORECASE)
 
 NUMBERS = _any(r"numbers?|nums?|nos|n|numeros?|nombres?|effectifs?|individu\w+|counts?|ejemplares")
 TOTAL = _any(r"totals?|totale?s?|totaux|sum|suma|somme")
-AT_AGE = _any(r"ages?|edad(?:es)?|caa|canum")
-BIOMASS = _any(r"biomass[ae]?|biomasa", _WEIGHT)
+AT_AGE = _any(r"ages?|edad(?:es)?|caa|catage|canum|waa")
+PLAIN_BIOMASS = _any(r"biomass[ae]?|biomasa")
+BIOMASS = _any(PLAIN_BIOMASS.pattern, _WEIGHT)
 SPAWNING = _any(r"ssb|spawn\w+|reproduct\w+|desov\w+|feconde|geniteurs|eggs?|huevos|oeufs|larva[el]")
 RECRUITS = _any(r"recruit\w*|reclut\w+|recrue?\w*")
 IN_STOCK = _any(r"stock|population|poblacion|west|start|jan\w*|inicio|debut|spawning|ssb")
 IN_CATCH = _any(CAUGHT.pattern, LANDINGS.pattern, DISCARDS.pattern, r"mid|mitad|milieu|fishery")
 PROPORTIONS = _any(r"proportions?|prop|proporcion(?:es)?|percent\w*|porcentajes?|pourcentages?")
-PART = _any(r"areas?|regions?|zon[ae]s?|quarter|trimestre|season|sexe?|sexo|country|pais|pays|division|stock")
+STOCKS = _any(r"^(?:stocks?|species|spp?|especies?|especes?|scenario|escenario)(?: name| code| id)?$")
+PART = _any(
+    r"areas?|regions?|zon[ae]s?|quarter|trimestre|season|sexe?|sexo|gender|country|pais|pays|division|stock",
+    STOCKS.pattern,
+)
 FLEET = _any(*FLEET_HEADINGS, r"fleets|gears|fishery|flotas|flott?illes?|flotte|artes?|engins?|metier|pesqueria")
 BY_FLEET = _any(rf"(?:by|per|por|par) {FLEET.pattern}")
 GEAR = _any(
@@ -156,6 +164,8 @@ def spelt_out(label: str) -> str:
 
 def topic_of(label: str, *, by_age: bool) -> Topic | None:
     """A label such as 'Catch and survey data' is about no one thing. A weight that is not at age is a catch's."""
+    if says(_MONEY, label) and len(words(label).split()) <= 3:
+        return Topic.OTHER
     for text in (without_brackets(label), label):
         if len(words(text).split()) <= 3 and says(_ASIDE, text):
             return Topic.OTHER

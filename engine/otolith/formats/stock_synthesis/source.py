@@ -55,6 +55,12 @@ def _control_file(files: Files, beside: dict[str, str]) -> ControlFile | None:
     return next((control for control in controls if control.setting("natm_type") is not None), None)
 
 
+def _weights_file(beside: dict[str, str]) -> str | None:
+    """`wtatage.ss`, or else one that was renamed, such as `hake_wtatage.ss`."""
+    names = (own for own in beside if re.search(r"wtatage[^.]*(\.ss.*|\.dat|\.txt)?$", own))
+    return beside.get(min(names, key=lambda own: (not own.startswith("wtatage.ss"), "ss_new" in own), default=""))
+
+
 def _warnings(name: str, data: DataFile, tables: list[StockTable]) -> Iterator[str]:
     pooled = [
         counted(count, *words)
@@ -96,7 +102,7 @@ def read(files: Files, name: str) -> Stock:
         *observations.compositions(name, data),
     ]
     control, n_ages = _control_file(files, beside), data.oldest_age + 1
-    weights = next((file for own, file in beside.items() if own.startswith("wtatage") and ".ss" in own), None)
+    weights = _weights_file(beside)
     tables += read_weights(weights, files[weights], data) if weights else []
     if control:
         given = {table.role for table in tables}

@@ -1,0 +1,42 @@
+"""Headings such as `catch_1` to `catch_9` or `I` to `IX`, which are ages only if something says so."""
+
+import posixpath
+import re
+from dataclasses import replace
+
+from otolith.formats.sheets import vocabulary as known
+from otolith.formats.sheets.axes import Tick, axis_headed
+from otolith.formats.sheets.blocks import Block
+from otolith.formats.sheets.headers import Header
+from otolith.formats.sheets.vocabulary import own_name, says
+
+FEWEST = 3
+_NUMBERED = re.compile(r"(\D*)([0-9]{1,2})(\+?)((?:\D.*)?)")
+_OLD = re.compile(r"\bolds?\b")
+_ROMAN = [tens + ones for tens in ("", "X") for ones in ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")]
+
+
+def _in_digits(heading: str) -> str:
+    numeral = heading.removesuffix("+")
+    return heading.replace(numeral, str(_ROMAN.index(numeral))) if numeral in _ROMAN[1:] else heading
+
+
+def with_numbered_ages(block: Block) -> Header:
+    """Its header. Numbered columns are ages if they or the table are said to be by age, or the last is a plus group."""
+    header, sheet = block.header, block.sheet
+    if header.ticks or "age" in map(axis_headed, header.headings.values()):
+        return header
+    texts = ((at, _in_digits(text)) for at, text in sorted(header.headings.items()))
+    found = {at: each for at, text in texts if (each := _NUMBERED.fullmatch(text))}
+    stems, numbers = {f"{each[1]} {each[4]}".strip() for each in found.values()}, [int(n[2]) for n in found.values()]
+    if len(found) < FEWEST or len(stems) > 1 or numbers != list(range(numbers[0], numbers[0] + len(numbers))):
+        return header
+    (stem,) = stems
+    around = [stem, *block.titles, sheet.name or posixpath.splitext(posixpath.basename(sheet.file))[0]]
+    is_by_age = says(known.AT_AGE, *map(known.spelt_out, around)) or says(_OLD, stem) or found[max(found)][3]
+    if not is_by_age or says(known.FLEET, stem) or says(known.PART, stem) or says(known.BY_FLEET, *around):
+        return header
+    is_a_name = len(own_name(stem)) > 3 and not says(_OLD, stem)
+    prefix = stem.strip(" _-.") if is_a_name or known.topic_of(stem, by_age=True) or "(" in stem else ""
+    ticks = {at: Tick(int(each[2]), "age", bool(each[3]), prefix) for at, each in found.items()}
+    return replace(header, ticks=ticks, headings={at: text for at, text in header.headings.items() if at not in found})
