@@ -3,11 +3,12 @@
 from datetime import datetime
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, computed_field
 
+from otolith.contract import TableSummary
 from otolith.formats.importing.import_file import Correction
 from otolith.formats.importing.summary import ImportSummary
-from otolith.inspection import ControlSummary
+from otolith.inspection import ControlSummary, tables_once
 from otolith.schema import Note
 from otolith_backend.requests import Name, Request
 
@@ -37,6 +38,12 @@ class DatasetBrief(BaseModel):
 class DatasetOut(DatasetBrief):
     files: list[FileOut]
     control_files: list[ControlSummary]
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def tables(self) -> list[TableSummary]:
+        """As `otolith inspect --json` gives them."""
+        return tables_once(self.control_files)
 
 
 class DatasetChange(Request):

@@ -96,6 +96,7 @@ def test_an_upload_that_needs_a_choice_is_kept_and_each_change_is_a_version(serv
     write_files(tmp_path, files)
     local = command("inspect", tmp_path, "--json", "--correct", "catch.csv:decimal=point")
     assert json.loads(local.stdout)["stocks"] == [stock]
+    assert json.loads(local.stdout)["tables"] == second["tables"]
     assert len(http.get(f"/api/v1/datasets/{second['id']}/import/figures").json()) == 6
 
     tables = http.get(f"/api/v1/datasets/{second['id']}/import?numbers=true").json()["stocks"][0]["tables"]

@@ -143,10 +143,10 @@ def test_landings_and_discards_count_once():
 
 
 def test_other_columns_beside_the_catch_are_not_taken_for_fleets():
-    rows = [["Year", "Catch", "TAC", "Vessels"], *([year, 10.5, 12.0, 30.0] for year in s.YEARS)]
+    rows = [["Year", "Catch", "TAC", "Crew"], *([year, 10.5, 12.0, 30.0] for year in s.YEARS)]
     stock = stock_of(as_csv({"catch": rows}))
     assert [each.role for each in stock.tables] == ["catch", "unused", "unused"]
-    assert [each.key for each in questions(stock)] == ["catch.csv#Vessels"]
+    assert [each.key for each in questions(stock)] == ["catch.csv#Crew"]
 
 
 def test_an_untidy_folder_gives_the_clean_stock_and_says_what_is_left():

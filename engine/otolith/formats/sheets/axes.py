@@ -32,7 +32,8 @@ _YEAR_TICK = re.compile(
 )
 _PLUS_GROUP = re.compile(r"plus ?(?:group|gp|grp)|gp|grp|pg|(?:grupo|groupe) plus")
 _SUMMARY = re.compile(
-    rf"(?:sub ?)?(?:{'|'.join(TOTALS).replace('_', ' ')}|totale?s|totaux|tot|totalnum)\b.*|σ|overall|ensemble|conjunto"
+    rf"(?:sub ?)?(?:{'|'.join(TOTALS).replace('_', ' ')}|totale?s|totaux|tot|totalnum)\b.*"
+    r"|\u03c3|overall|ensemble|conjunto"
     r"|(?:all|both|combined|amb[oa]s|tod[oa]s(?: l[oa]s)?|tou(?:te)?s(?: les)?)(?: \w+)?|\w+ combined"
 )
 _RUN_TOGETHER = re.compile(
