@@ -27,7 +27,10 @@ class Line(Record):
 
 
 class Likelihood(Record):
-    """`basis` has a fingerprint of each thing that two runs must share for their AICs to be comparable."""
+    """`basis` has a fingerprint of each thing that two runs must share for their AICs to be comparable.
+
+    `by_age` has one of the catch of each age below the plus group. Runs must share those that all of them have.
+    """
 
     objective: float
     components: dict[str, float]
@@ -35,6 +38,7 @@ class Likelihood(Record):
     n_data: int
     aic: float
     basis: dict[str, str]
+    by_age: list[str] = []
 
 
 class Status(Record):

@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import typer
 
+from otolith.api import write_files
 from otolith.comparison.assembly import Entry, compare
 from otolith.comparison.result import Comparison
 from otolith.comparison.views import full_report, report
@@ -16,6 +18,7 @@ from otolith.grids import grid
 from otolith.loading import load
 from otolith.report.page import standalone_html
 from otolith.sources import Source, following
+from otolith_backend.commands import comparing
 from support import gym
 from support.aspm import small_stock
 from support.vpa import QUICK, albacore
@@ -37,12 +40,12 @@ def aspm(**config):
 
 
 @functools.cache
-def projection(m, replicates, lines="TAC 20000\nTAC 40000\nFmsy", benchmark="msy"):
+def projection(m, replicates, lines="TAC 20000\nTAC 40000\nFmsy", benchmark="msy", spr=(0.2, 0.3, 0.4)):
     config = {"bootstrap": {"replicates": replicates}, "parameters": {"natural_mortality": {"start": m}}}
     fitted = load(albacore(), "vpa", QUICK | config)
     source = following("vpa", "projection", stored_files(execute(fitted)), fitted.config, {})
     settings = {"scenarios": {"lines": lines}, "last_year": 2005, "status": {"benchmark": benchmark}}
-    return entry(source.load(overrides=settings))
+    return entry(source.load(overrides=settings | {"benchmarks": {"spr_targets": list(spr)}}))
 
 
 def said(comparison):
@@ -98,6 +101,16 @@ def test_aic_is_compared_only_where_the_data_are_the_same():
     table, file = found.data
     totals = [float(text.rpartition(" ")[2].replace(",", "")) for text in table.values]
     assert (totals[3] - totals[0], file.name, len(set(file.values))) == (100_000, "File albacore.dat", 2)
+
+
+def test_a_catch_that_is_aged_otherwise_is_other_data_but_one_that_is_pooled_otherwise_is_not():
+    moved = albacore(dat=("280100    186106", "180100    286106"))
+    found = compare([vpa(), vpa(seed=2), vpa(moved)])
+    assert [run.data_group for run in found.runs] == ["A", "A", None]
+    assert "differ in their ages of the catch," in said(found)
+    seven = ("  0 0.9    2  0  6      age 7 is 0.9 times age 6\n", "", "$ 8", "$ 7", "$ 8", "$ 7")
+    pooled = compare([vpa(), vpa(albacore(dat=("1 8 8 8", "1 8 7 7", "-1 2 8", "-1 2 7"), par=seven))])
+    assert [run.data_group for run in pooled.runs] == ["A", "A"]
 
 
 def test_a_fit_that_did_not_converge_is_named_and_has_no_aic():
@@ -160,6 +173,13 @@ def test_an_ensemble_is_the_mixture_of_its_runs_whatever_their_numbers_of_draws(
     )
 
 
+def test_an_ensemble_matches_spr_scenarios_by_their_targets_and_not_by_their_places():
+    low, high = (projection(0.2, 0, "F Fspr1\nF Fspr3", spr=each) for each in ((0.2, 0.3, 0.4), (0.4, 0.5, 0.6)))
+    matrix, (first, second) = compare([low, high]).ensemble[0].matrix, (e.run.result.stocks[0] for e in (low, high))
+    assert matrix.green == pytest.approx((first.matrix.green[1:] + second.matrix.green[:1]) / 2)
+    assert matrix.scenarios == ["F40%"]
+
+
 def test_runs_without_draws_count_as_their_estimates():
     entries = [projection(0.2, 0), projection(0.4, 0)]
     found = compare(entries, [1, 4])
@@ -185,7 +205,36 @@ def test_weights_that_make_no_mixture_are_refused(weights):
         compare([projection(0.2, 0), projection(0.4, 0)], weights)
 
 
+@pytest.mark.parametrize(
+    ("titles", "labels"),
+    [
+        (["Krill (invented) (cv = 0.1)", "Krill (invented) (cv = 0.4)"], ["1. cv = 0.1", "2. cv = 0.4"]),
+        (["Cod (old) and (new)", "Cod (new)"], ["1. Cod (old) and (new)", "2. Cod (new)"]),
+        (["Cod", "Cod"], ["1. Cod (a)", "2. Cod (b)"]),
+    ],
+)
+def test_a_label_keeps_what_tells_its_run_apart(titles, labels):
+    entries = [projection(0.2, 0)._replace(title=title, alias=alias) for title, alias in zip(titles, "ab", strict=True)]
+    assert [run.label for run in compare(entries).runs] == labels
+
+
 def test_a_result_still_opens_if_its_files_no_longer_load():
     good = vpa()
     stale = good._replace(run=replace(good.run, inputs=albacore(dat=("1066318", "oops"))))
     assert "File albacore.dat" in [each.name for each in compare([good, stale]).data]
+
+
+def test_the_commands_go_on_past_a_failed_run_and_leave_nothing_stale(tmp_path):
+    folder, out = tmp_path / "stock", tmp_path / "out"
+    write_files(folder, small_stock())
+    comparing.grid(folder, ["steepness=0.7,0.9"], out)
+    assert (out / "tables/members.csv").exists()
+    with pytest.raises(InputError, match=r"run-2\.zip would pass for"):
+        comparing.grid(folder, ["steepness=0.8"], out)
+    write_files(folder := tmp_path / "albacore", albacore())
+    settings = ["retrospective.peels=0", "bootstrap.replicates=2", "search.starts=1"]
+    with pytest.raises(typer.Exit):
+        comparing.grid(folder, ["search.max_iterations=1,500"], out, settings=settings)
+    found = Comparison.model_validate_json((out / "comparison.json").read_bytes())
+    assert ([run.id for run in found.runs], "= 1 is left out, since it failed" in said(found)) == (["run-2.zip"], True)
+    assert not any((out / name).exists() for name in ("run-1.zip", "tables/members.csv"))

@@ -1,27 +1,42 @@
 """The commands that run a grid and compare runs, with no server."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from pydantic import ValidationError
 
 from otolith import grids
 from otolith.comparison import views
 from otolith.comparison.assembly import Entry, compare, read_weights
-from otolith.errors import InputError
+from otolith.comparison.result import Comparison
+from otolith.errors import InputError, ModelError
 from otolith.reopening import reopened
 from otolith.report.archive import report_files
 from otolith.report.streams import write_folder
+from otolith.report.tables import to_csv
 from otolith.setting_list import point_text
 from otolith.sources import from_path
+from otolith.words import listed
 from otolith_backend.commands import local, printing
 
 COMPARISON = "comparison.json"
 
 
-def _write(entries: list[Entry], weights: list[float] | None, out: Path) -> None:
-    comparison = compare(entries, weights)
+def _remove_earlier_tables(out: Path) -> None:
+    """So that the Kobe matrix of an earlier comparison cannot pass for this one's. A table that was edited stays."""
+    with suppress(FileNotFoundError, ValidationError):
+        for table in views.report(Comparison.model_validate_json((out / COMPARISON).read_bytes())).tables:
+            if (path := out / "tables" / f"{table.key}.csv").is_file() and path.read_bytes() == to_csv(table):
+                path.unlink()
+
+
+def _write(entries: list[Entry], weights: list[float] | None, out: Path, notes: Sequence[str] = ()) -> None:
+    comparison = compare(entries, weights, notes)
     report = views.full_report(comparison, [entry.run for entry in entries])
+    _remove_earlier_tables(out)
     write_folder(out, [(COMPARISON, comparison.model_dump_json().encode()), *report_files(report)])
     printing.print_answer(report)
     printing.print_sections([section for section in report.sections if section.key in ("differences", "benchmarks")])
@@ -41,7 +56,7 @@ def compare_runs(
     """Set finished runs side by side, with their weighted ensemble."""
     _refuse_a_run(out)
     runs = [(path, reopened(path)) for path in archives]
-    entries = [Entry(path.name, run.result.title or path.stem, run) for path, run in runs]
+    entries = [Entry(path.name, run.result.title or path.stem, run, path.stem) for path, run in runs]
     _write(entries, None if weights is None else read_weights(weights), out)
 
 
@@ -56,6 +71,13 @@ def _axes(vary: list[str]) -> dict[str, list[Any]]:
     return axes
 
 
+def _archives(out: Path, count: int) -> list[Path]:
+    archives = [out / f"run-{number:0{len(str(count))}}.zip" for number in range(1, count + 1)]
+    if stale := sorted(path.name for path in out.glob("run-[0-9]*.zip") if path not in archives):
+        raise InputError(f"its {listed(stale)} would pass for runs of this grid: choose another folder", str(out))
+    return archives
+
+
 def grid(
     path: local.SourcePath,
     vary: Annotated[list[str], typer.Option(metavar="NAME=VALUES", help="An axis, such as steepness=0.7,0.8,0.9.")],
@@ -67,17 +89,23 @@ def grid(
     config: local.ConfigOption = None,
     settings: local.SetOption = None,
 ) -> None:
-    """Run every combination of a few settings' values, and compare the runs. Exits with 3 if any does not converge."""
+    """Run every combination of a few settings' values, and compare the runs. Exits with 3 if any gives no sound fit."""
     _refuse_a_run(out)
     source = from_path(path, model)
     overrides = local.overrides_of(source, model, config, settings, seed=seed, control_file=control)
-    planned, entries = grids.grid(source, model, overrides, _axes(vary)), []
-    for number, (point, assessment) in enumerate(planned, 1):
-        archive, words = out / f"run-{number:0{len(str(len(planned)))}}.zip", point_text(point)
-        typer.echo(f"{archive.name}: {words}")
-        local.execute_with_progress(assessment, jobs).save(archive)
-        entries.append(Entry(archive.name, assessment.problem.config.title, reopened(archive)))
-    _write(entries, None, out)
+    planned, entries, failures = grids.grid(source, model, overrides, _axes(vary)), [], []
+    for archive, (point, assessment) in zip(_archives(out, len(planned)), planned, strict=True):
+        typer.echo(f"{archive.name}: {point_text(point)}")
+        try:
+            local.execute_with_progress(assessment, jobs).save(archive)
+        except ModelError as error:
+            archive.unlink(missing_ok=True)
+            failures.append(f"The run with {point_text(point)} is left out, since it failed: {error}")
+        else:
+            entries.append(Entry(archive.name, assessment.problem.config.title, reopened(archive)))
+    if not entries:
+        raise ModelError(f"None of the runs has a result. {failures[0]}")
+    _write(entries, None, out, failures)
     model_run = planned[0].assessment.model
-    if any(model_run.report(entry.run.result).verdict.tone == "bad" for entry in entries):
+    if failures or any(model_run.report(entry.run.result).verdict.tone == "bad" for entry in entries):
         raise typer.Exit(local.NOT_CONVERGED)

@@ -40,7 +40,7 @@ def _likelihood(result: AspmResult, config: AspmConfig) -> Likelihood:
         aic=2.0 * (result.objective + k),
         basis={
             "model": "aspm",
-            "catch": fingerprint(result.years, sum(fleet.catch for fleet in result.fleets)),
+            "catch": " ".join(sorted(fingerprint(result.years, fleet.catch) for fleet in result.fleets)),
             "indices": " ".join(sorted(indices)),
             "catch at age": " ".join([*sorted(ages), config.catch_at_age.model_dump_json()]) if ages else "",
             "penalties": "".join(penalties),

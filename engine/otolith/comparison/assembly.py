@@ -1,6 +1,7 @@
 """From finished runs to their comparison."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -19,19 +20,24 @@ from otolith.setting_list import point_text
 from otolith.words import capitalised, counted, listed
 
 LONGEST_LABEL = 72
+AGES = "ages of the catch"
+_BRACKETED = re.compile(r"(.*) \(((?:[^()]|\([^()]*\))*)\)")
 
 
 class Entry(NamedTuple):
+    """`alias` tells it from runs of the same title, if nothing else does."""
+
     id: str
     title: str
     run: StoredRun
+    alias: str = ""
 
 
 def _distinct_parts(titles: Sequence[str]) -> list[str]:
     """What is in brackets at the end of titles that are otherwise the same, as a grid's are."""
-    heads, _, tails = zip(*(title.partition(" (") for title in titles), strict=True)
-    in_brackets = len(set(heads)) == 1 < len(set(tails)) and all(tail.endswith(")") for tail in tails)
-    return [tail[:-1] for tail in tails] if in_brackets else list(titles)
+    found = [match.groups() for title in titles if (match := _BRACKETED.fullmatch(title))]
+    heads, tails = [head for head, _ in found], [tail for _, tail in found]
+    return tails if len(found) == len(titles) and len(set(heads)) == 1 < len(set(tails)) else list(titles)
 
 
 def _labels(entries: Sequence[Entry], settings: Sequence[Difference]) -> list[str]:
@@ -42,6 +48,8 @@ def _labels(entries: Sequence[Entry], settings: Sequence[Difference]) -> list[st
             text = f"{capitalised(model_named(entry.run.model).title)}: {text}"
         elif titles.count(text) > 1 and 0 < len(settings) <= 2:
             text = point_text({each.name: each.values[position] for each in settings})
+        elif titles.count(text) > 1 and entry.alias:
+            text = f"{text} ({entry.alias})"
         if len(text) > LONGEST_LABEL:  # what tells runs apart is often at the end
             text = f"{text[: LONGEST_LABEL // 3]}…{text[-2 * LONGEST_LABEL // 3 :]}"
         labels.append(f"{position + 1}. {text}")
@@ -68,10 +76,12 @@ def _with_aic(runs: list[ComparedRun], notes: list[str]) -> list[ComparedRun]:
     fits = {run.label: run.likelihood for run in runs if run.likelihood and run.tone != "bad"}
     groups: dict[tuple[tuple[str, str], ...], dict[str, float]] = defaultdict(dict)
     for label, fit in fits.items():
-        groups[tuple(fit.basis.items())][label] = fit.aic
+        n_ages = min(len(other.by_age) for other in fits.values() if other.basis == fit.basis)
+        groups[*fit.basis.items(), (AGES, " ".join(fit.by_age[:n_ages]))][label] = fit.aic
     if len(groups) > 1:
         bases = [dict(basis) for basis in groups]
         parts = [name for name in bases[0] if len({basis.get(name) for basis in bases}) > 1]
+        parts = [name for name in parts if name != AGES or "catch" not in parts]
         notes.append(
             f"The runs differ in their {'model' if 'model' in parts else listed(parts)}, so their objectives are not "
             "on one scale. AIC is compared only among runs that were fitted to the same data, with the same weights."

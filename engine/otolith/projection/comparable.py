@@ -24,12 +24,17 @@ def _history(result: ProjectionResult) -> list[Line]:
     return lines
 
 
-def comparable(result: ProjectionResult, _: ProjectionConfig) -> Comparable:
+def _meaning(text: str, config: ProjectionConfig) -> str:
+    """Fspr1 to Fspr3 stand for each run's own targets."""
+    for number, target in enumerate(config.spr_targets, 1):
+        text = text.replace(f"Fspr{number}", f"F{100 * target:g}%")
+    return text
+
+
+def comparable(result: ProjectionResult, config: ProjectionConfig) -> Comparable:
     lines, status, year = _history(result), [], result.years[-1]
-    benchmark, definitions = (
-        result.benchmarks[result.status_benchmark],
-        {s.name: s.definition for s in result.scenarios},
-    )
+    benchmark = result.benchmarks[result.status_benchmark]
+    definitions = {each.name: _meaning(each.definition, config) for each in result.scenarios}
     values: dict[str, float | None] = {f"Yield at {benchmark.label} ({UNIT})": float(benchmark.total_yield.estimate)}
     for position, stock in enumerate(result.stocks):
         whose, kobe, suffix = of_stock(result, stock)[1], stock.kobe, stock.kobe.benchmark
@@ -39,12 +44,13 @@ def comparable(result: ProjectionResult, _: ProjectionConfig) -> Comparable:
             values[f"SSB/SSB{suffix} in {year}{whose}"] = float(kobe.ssb_ratio[-1])
             values[f"F/F{suffix} in {year}{whose}"] = float(kobe.f_ratio[-1])
             lines += ratio_lines(kobe, name)
+            names = {"scenarios": [_meaning(each, config) for each in matrix.scenarios]}
             status.append(
                 Status(
                     stock=name,
                     f="largest F at age",
                     kobe=kobe,
-                    matrix=matrix if matrix.n_draws else None,
+                    matrix=matrix.model_copy(update=names) if matrix.n_draws else None,
                     definitions=[definitions[each] for each in matrix.scenarios],
                 )
             )

@@ -32,6 +32,7 @@ def _likelihood(result: VpaResult, config: VpaConfig) -> Likelihood:
             "indices": " ".join(sorted(_fitted(index) for index in result.indices if any(index.fitted))),
             "tags": config.tags.distribution + fingerprint(config.tags.weight, *tags) if tags and config.tags else "",
         },
+        by_age=[fingerprint(result.catch[..., age]) for age in range(len(result.ages) - 1)],
     )
 
 
