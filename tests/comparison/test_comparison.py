@@ -9,6 +9,7 @@ import typer
 
 from otolith.api import write_files
 from otolith.comparison.assembly import Entry, compare
+from otolith.comparison.ensemble import why_not_combined
 from otolith.comparison.result import Comparison
 from otolith.comparison.views import full_report, report
 from otolith.documenting import StoredRun
@@ -192,6 +193,12 @@ def test_runs_that_cannot_be_mixed_are_compared_without_an_ensemble():
     assert (compare(entries).ensemble, "different benchmarks (F0.1 and Fmsy)" in said(compare(entries))) == ([], True)
     found = compare(entries, [1, 0, 1])
     assert ([run.weight for run in found.runs], "no Kobe plot: 3." in said(found)) == ([1, 0, 0], True)
+
+
+def test_a_last_year_without_its_catch_is_not_mixed_with_one_that_has_it():
+    (whole,) = compare([projection(0.2, 0)]).runs[0].status
+    early = whole.model_copy(update={"kobe": whole.kobe.model_copy(update={"last_year_has_catch": False})})
+    assert "(1999 and 1999 without a catch)" in why_not_combined([[whole], [early]])
 
 
 def test_a_run_whose_numbers_must_not_be_used_is_left_out_of_the_ensemble():

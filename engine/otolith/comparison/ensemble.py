@@ -20,11 +20,16 @@ class Member(NamedTuple):
     status: Status
 
 
+def _last_year(run: Sequence[Status]) -> str:
+    """A year whose catch is not yet in has an F of 0, which would count as no overfishing."""
+    return f"{run[0].kobe.years[-1]}" + " without a catch" * (not any(each.kobe.last_year_has_catch for each in run))
+
+
 def why_not_combined(stocks: Sequence[Sequence[Status]]) -> str | None:
     """`stocks` runs [run][stock]."""
     traits: dict[str, set[object]] = {
         "stocks": {tuple(each.stock for each in run) for run in stocks},
-        "last years": {run[0].kobe.years[-1] for run in stocks},
+        "last years": {_last_year(run) for run in stocks},
         "benchmarks": {f"F{run[0].kobe.benchmark}" for run in stocks},
         "meanings of F": {run[0].f for run in stocks},
     }
