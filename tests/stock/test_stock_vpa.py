@@ -127,6 +127,7 @@ def test_a_projection_has_the_vpas_past_and_spawns_after_the_same_fractions():
     result = execute(source.load(overrides={"replicates": 0, "scenarios": {"lines": "F 0.4"}})).result
     past, future = result.series["ssb"].past.estimate[0], result.series["ssb"].projected.estimate[0, 0, 0]
     assert past == pytest.approx(outcome.result.ssb[0], rel=1e-9)
+    assert result.unit == outcome.result.ssb_unit == "tonnes"
     older = TRUTH.numbers[30] * TRUTH.weights[29] * TRUTH.maturity[29]
     older *= np.exp(-0.2 * 0.4 * TRUTH.f[29] / TRUTH.f[29].max() - M_BEFORE * TRUTH.m[29])
     assert future == pytest.approx(older.sum(), rel=0.003)  # the recruits differ, but hardly spawn

@@ -135,6 +135,7 @@ def assemble(setup: Setup, arrays: Arrays, scenarios: list[Scenario], tac: float
         years=list(data.years),
         projected_years=list(setup.projected_years),
         ages=list(range(data.first_age, data.first_age + setup.shape[1])),
+        unit=data.unit,
         structure=config.structure,
         groups=wording.group_names(setup),
         last_ages=[group.last_age for group in data.groups],

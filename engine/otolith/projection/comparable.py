@@ -7,12 +7,11 @@ from otolith.projection.config import ProjectionConfig
 from otolith.projection.options import Quantity, Series
 from otolith.projection.result import ProjectionResult
 from otolith.projection.views.phrases import has_status, of_stock
-from otolith.projection.wording import UNIT
 
 
 def _history(result: ProjectionResult) -> list[Line]:
     series = (
-        ("ssb", Series.SSB, "Spawning biomass", f"SSB ({UNIT})"),
+        ("ssb", Series.SSB, "Spawning biomass", f"SSB ({result.unit})".replace("(tonnes)", "(t)")),
         ("recruitment", Series.RECRUITS, "Recruitment", f"Fish at age {result.ages[0]}"),
     )
     lines, years = [], np.array(result.years)
@@ -35,7 +34,9 @@ def comparable(result: ProjectionResult, config: ProjectionConfig) -> Comparable
     lines, status, year = _history(result), [], result.years[-1]
     benchmark = result.benchmarks[result.status_benchmark]
     definitions = {each.name: _meaning(each.definition, config) for each in result.scenarios}
-    values: dict[str, float | None] = {f"Yield at {benchmark.label} ({UNIT})": float(benchmark.total_yield.estimate)}
+    values: dict[str, float | None] = {
+        f"Yield at {benchmark.label} ({result.unit})": float(benchmark.total_yield.estimate)
+    }
     for position, stock in enumerate(result.stocks):
         whose, kobe, suffix = of_stock(result, stock)[1], stock.kobe, stock.kobe.benchmark
         values[f"F{suffix}{whose}"] = float(benchmark.values[Quantity.F].estimate[position])
@@ -55,7 +56,7 @@ def comparable(result: ProjectionResult, config: ProjectionConfig) -> Comparable
                 )
             )
     for group, ssb in zip(result.groups, benchmark.values[Quantity.SSB].estimate, strict=True):
-        values[f"SSB at {benchmark.label}{f', {group}' * (len(result.groups) > 1)} ({UNIT})"] = float(ssb)
+        values[f"SSB at {benchmark.label}{f', {group}' * (len(result.groups) > 1)} ({result.unit})"] = float(ssb)
     if advice := result.tac_advice:
-        values[f"Largest TAC for {100 * advice.probability:g}% green in {advice.year} ({UNIT})"] = advice.tac
+        values[f"Largest TAC for {100 * advice.probability:g}% green in {advice.year} ({result.unit})"] = advice.tac
     return Comparable(trajectories=lines, benchmarks=values, status=status)

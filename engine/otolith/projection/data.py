@@ -11,6 +11,7 @@ from otolith.projection.options import CurveKind
 
 # The record of a replicate's stock-recruit curve: its type, these four, and then a residual for each year.
 OMEGA, BETA, SIGMA, RHO = range(1, 5)
+UNIT = "thousands of weight units"
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,7 @@ class ProjectionData(Extent):
     left_out: dict[int, str] = field(default_factory=dict)  # why, by run
     fitted_ssb: Floats | None = None  # [year, group], as the assessment itself reported it
     past_maturity: Floats | None = None  # [year, ...], if it varies; the groups then have the last year's
+    unit: str = UNIT  # of biomass, in words
 
     @property
     def n_fleets(self) -> int:

@@ -1,10 +1,11 @@
-"""The result of a projection. Biomass, landings and yield are in thousands of weight units.
+"""The result of a projection. Biomass, landings and yield are in thousands of weight units, which `unit` names.
 
 A group is a stock, a zone or a sex; two sexes make one stock. What is not defined is null.
 """
 
 from typing import Literal
 
+from otolith.projection.data import UNIT
 from otolith.projection.options import CurveKind, Point, Quantity, Series, Structure
 from otolith.report.kobe import KobeMatrix, KobeStatus
 from otolith.schema import Array, ModelResult, Record
@@ -102,6 +103,7 @@ class ProjectionResult(ModelResult):
     years: list[int]
     projected_years: list[int]
     ages: list[int]
+    unit: str = UNIT
     structure: Structure
     groups: list[str]
     last_ages: list[int]

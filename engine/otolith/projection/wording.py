@@ -6,7 +6,6 @@ from otolith.projection.recruitment import fitted_years, sigma_rule
 from otolith.projection.setup import Setup
 from otolith.words import capitalised, counted, listed, span
 
-UNIT = "thousands of weight units"
 CURVES = {
     CurveKind.BEVERTON_HOLT: "Beverton-Holt",
     CurveKind.RICKER: "Ricker",

@@ -117,3 +117,10 @@ def test_a_catch_at_age_that_is_not_in_numbers_is_asked_about(name, title, row, 
 def test_years_of_two_digits_do_not_put_2000_before_1999():
     with pytest.raises(InputError, match="expected years of four digits"):
         read("catch.csv", "year,1,2\n98,5,6\n99,5,7\n00,8,9\n")
+
+
+def test_a_place_or_a_file_named_like_a_confidence_limit_is_not_one():
+    _, tables = read("catch_upper.csv", "year,High seas,Lower Bay,Upper Gulf\n2001,5,6,7\n2002,8,9,10\n")
+    assert [table.name for table in tables] == ["High seas", "Lower Bay", "Upper Gulf"]
+    _, tables = read("index.csv", "year,cpue,lower 95,Upper CI,cpue_upper,hi\n2001,5,4,7,7,7\n2002,8,7,10,10,10\n")
+    assert [table.summary.total for table in tables] == [13]

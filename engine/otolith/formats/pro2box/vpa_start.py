@@ -42,7 +42,7 @@ CATCH_WEIGHTS = (
     "If they are fecundities, or the catch is much lighter or heavier, give the catch weights under Weights."
 )
 YEARLY_BIOLOGY = (
-    "Catches and biomass are in tonnes. The past has the VPA's M, maturity and weights of each year; the projected "
+    "The past has the VPA's M, maturity and weights of each year; the projected "
     "years and the benchmarks have the last year's M and maturity."
 )
 MEAN_FRACTION = (
@@ -269,6 +269,7 @@ def read(files: Files, name: str) -> Reading[ProjectionData]:
         fitted_ssb=np.array([group.ssb for group in start.groups]).T,
         past_maturity=np.array(arrays["maturity"][0], dtype=np.float64, order="C") if start.by_year else None,
     )
+    data = replace(data, unit="tonnes") if start.by_year else data  # only an imported stock has such biology
     data = replace(data, left_out=unusable_runs(data) | {run: printable(why) for run, why in start.left_out.items()})
     extent = {"years": (data.first_year, data.last_year), "ages": (data.first_age, last_age)}
     summaries = [TableSummary(file=names["catch"], kind="catch", total=float(data.catch[0].sum()), **extent)]

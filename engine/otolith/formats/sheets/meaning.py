@@ -84,7 +84,7 @@ def labels_of(series: Series, *, by_file_name: bool) -> list[Label]:
         *(("heading", text) for text in (series.label, series.name * is_free_name, series.heading, *units)),
         *(("title", text) for text in ("" if axis_headed(corner) else corner, *over_names, *block.titles)),
         ("sheet's name", block.sheet.name or ""),
-        ("file's name", posixpath.splitext(file)[0] * by_file_name),
+        ("file's name", known.without_bound(posixpath.splitext(file)[0]) * by_file_name),
         ("folder's name", posixpath.basename(folder) * by_file_name),
     ]
     by_age = series.is_by_age

@@ -79,9 +79,12 @@ _TOPICS = {
     Topic.CATCH: _any(CAUGHT.pattern, LANDINGS.pattern, DISCARDS.pattern),
     Topic.EFFORT: _any(r"effort|esfuerzo"),
 }
+# What may follow 'low' or 'high' in the name of a confidence limit. 'High seas' and 'Lower Bay' are fisheries.
+_OF_A_BOUND = r"\d+|bounds?|limits?|lim|c[il]|conf\w*|intervals?|est\w*|values?|index|cpue|ssb|biomass|catch|mean"
 # In a short label, these make it something else. In a title they may be only a remark.
 _ASIDE = _any(
-    r"^(?:lower|upper|low|high|lo|hi|lwr|upr|[lu]c[il])|(?:lower|upper|lwr|upr)$|^(?:f|z|id|iter|lf)$|fbar|mean f",
+    rf"^(?:lower|upper|low|high|lo|hi)(?: (?:{_OF_A_BOUND}))*$|^(?:lwr|upr|[lu]c[il])|(?:lower|upper|lwr|upr)$",
+    r"^(?:f|z|id|iter|lf)$|fbar|mean f",
     r"tac|quota|cuota|price|precio|prix|fecundity|samples?|hauls|stations|muestras|echantillons|sex ratio|sop|depth",
     r"^(?:95 )?ci (?:95 )?(?:low|high|lo|hi|l|u|min|max)|^95 ci|^variance|^varianza|^q (?:2|97) 5$",
     r"cumulative|acumulad[oa]s?|cumule?e?s?|^(?:boats|vessels|barcos|buques|navires|tows|lances|trips|days at sea)$",
@@ -160,6 +163,11 @@ def spelt_out(label: str) -> str:
     """A label that ends in one of the two-letter names of ICES's files, with its meaning."""
     meaning = _SHORT_NAMES.get(words(label).rpartition(" ")[2])
     return f"{label[:-2]}{meaning}" if meaning and label[-1].isalpha() else label
+
+
+def without_bound(file_name: str) -> str:
+    """'Upper' at the end of a heading marks a confidence limit. At the end of a file's name it does not."""
+    return re.sub(r"(?i)[\W_](?:upper|lower)$", "", file_name)
 
 
 def topic_of(label: str, *, by_age: bool) -> Topic | None:

@@ -5,7 +5,6 @@ import numpy as np
 from otolith.projection.options import Point, Quantity
 from otolith.projection.result import ProjectionResult
 from otolith.projection.views.phrases import of_group, spread_cells, spread_columns
-from otolith.projection.wording import UNIT
 from otolith.report import plots
 from otolith.report.blocks import Block, Cell, Column, Figure, Section, Table
 from otolith.words import counted, listed
@@ -18,8 +17,9 @@ _TITLES = {
     Quantity.SSB_PER_RECRUIT: "SSB/R",
     Quantity.SPR: "SPR",
 }
+# An axis without a title is in the unit of biomass.
 _CURVES = {
-    Quantity.YIELD: ("Equilibrium yield", UNIT.capitalize(), (Point.MSY, Point.F01)),
+    Quantity.YIELD: ("Equilibrium yield", "", (Point.MSY, Point.F01)),
     Quantity.YIELD_PER_RECRUIT: ("Yield per recruit", "Weight units", (Point.F01, Point.FMAX)),
     Quantity.SPR: ("Spawning potential ratio", "SSB per recruit over unfished", (Point.SPR1, Point.SPR2, Point.SPR3)),
 }
@@ -35,7 +35,7 @@ def _table(result: ProjectionResult, group: int) -> Table:
         columns += spread_columns(result, quantity, words)[shown]
         for row, benchmark in zip(rows, result.benchmarks.values(), strict=True):
             row += spread_cells(result, benchmark.values[quantity], group)[shown]
-    caption = f"Yield and SSB are in {UNIT}; 0 means that the stock cannot sustain that F. "
+    caption = f"Yield and SSB are in {result.unit}; 0 means that the stock cannot sustain that F. "
     caption += "Y/R and SSB/R are per recruit, in weight units."
     lacking = [f"{each.label} in {each.undefined_runs:,}" for each in result.benchmarks.values() if each.undefined_runs]
     if lacking:
@@ -75,6 +75,7 @@ def _statistics(result: ProjectionResult) -> Table:
 
 def _curve(result: ProjectionResult, quantity: Quantity) -> Figure | None:
     title, axis, points = _CURVES[quantity]
+    axis = axis or result.unit.capitalize()
     f, values, traces = result.equilibrium[Quantity.F], result.equilibrium[quantity], []
     if not np.isfinite(values[:, 1:2]).any():
         return None

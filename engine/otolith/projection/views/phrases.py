@@ -23,9 +23,9 @@ def number(value: float, written: Callable[[float], str] = figures) -> str:
 def interval(
     result: ProjectionResult, summary: Summary, index: Any = (), written: Callable[[float], str] = figures
 ) -> str:
-    """Such as '0.21 to 0.34'; empty if there are no replicates, or nothing is known."""
+    """Such as '0.21 to 0.34'; empty if the replicates all agree or there are none, or nothing is known."""
     lower, upper = float(summary.lower[index]), float(summary.upper[index])
-    if not result.used or not math.isfinite(lower):
+    if not result.used or not math.isfinite(lower) or math.isclose(lower, upper):
         return ""
     return f"{written(lower)} to {written(upper) if math.isfinite(upper) else 'no limit'}"
 

@@ -5,7 +5,7 @@ import numpy as np
 from otolith.projection.options import SMOOTH_CURVES, CurveKind
 from otolith.projection.result import ProjectionResult, StockStatus
 from otolith.projection.views.phrases import of_stock, spread_cells, spread_columns
-from otolith.projection.wording import CURVES, UNIT
+from otolith.projection.wording import CURVES
 from otolith.report import plots
 from otolith.report.blocks import Block, Column, Figure, Section, Table
 
@@ -32,7 +32,9 @@ def _figure(result: ProjectionResult, stock: StockStatus) -> Figure:
         traces += [plots.points(fit.spawners[chosen], fit.recruits[chosen], name, symbol=symbol) | hover] * bool(
             chosen.any()
         )
-    layout = plots.layout(f"SSB, {UNIT}", f"Recruits at age {result.ages[0]}", height=360, x={"rangemode": "tozero"})
+    layout = plots.layout(
+        f"SSB, {result.unit}", f"Recruits at age {result.ages[0]}", height=360, x={"rangemode": "tozero"}
+    )
     caption = "The points are the point estimate's, before any recruitment is replaced."
     return Figure(f"stock_recruit{key}", f"Stock and recruitment{title}", traces, layout, caption)
 

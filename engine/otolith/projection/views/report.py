@@ -6,20 +6,19 @@ from otolith.projection.scenarios import number_text
 from otolith.projection.views import equilibrium, recruits, status, trajectories
 from otolith.projection.views.phrases import NOT_DEFINED, has_status, interval, number, of_stock
 from otolith.projection.views.understood import scenario_table
-from otolith.projection.wording import UNIT
 from otolith.report.blocks import Facts, Headline, Report, Section, Verdict
 from otolith.report.kobe import status_words
 from otolith.report.numbers import short
 from otolith.words import counted
 
 
-def _advice_words(advice: TacAdvice) -> str:
+def _advice_words(advice: TacAdvice, unit: str) -> str:
     aim = f"a {100 * advice.probability:g}% chance of the green quadrant in {advice.year}"
     if advice.achieved is None:
         return f"No TAC can be found for {aim}, because the status is not defined."
     if advice.tac is not None:
         return (
-            f"The largest constant TAC with {aim} is {number_text(advice.tac)} {UNIT}. It gives {advice.achieved:.1%}."
+            f"The largest constant TAC with {aim} is {number_text(advice.tac)} {unit}. It gives {advice.achieved:.1%}."
         )
     if advice.achieved >= advice.probability:
         return f"Every TAC gives {aim}, because the cap on F is itself low enough."
@@ -47,7 +46,7 @@ def _verdict(result: ProjectionResult) -> Verdict:
                 f"Of {counted(kobe.n_draws, 'replicate')}, {kobe.shares.green:.0%} put {where}in the green quadrant "
                 f"and {kobe.shares.red:.0%} in the red."
             )
-    details += [_advice_words(result.tac_advice)] if result.tac_advice else []
+    details += [_advice_words(result.tac_advice, result.unit)] if result.tac_advice else []
     return Verdict("good" if all_green else "caution", f"In {year} {'; '.join(sentences)}", " ".join(details))
 
 
@@ -68,7 +67,7 @@ def _headlines(result: ProjectionResult) -> list[Headline]:
         "MSY" if result.status_benchmark == Point.MSY else f"Yield at {benchmark.label}",
     )
     found.append(
-        Headline(label, number(float(total.estimate), short), UNIT, detail(interval(result, total, (), short)))
+        Headline(label, number(float(total.estimate), short), result.unit, detail(interval(result, total, (), short)))
     )
     if len(result.stocks) == 1:
         f = benchmark.values[Quantity.F]
@@ -82,12 +81,16 @@ def _headlines(result: ProjectionResult) -> list[Headline]:
         )
     if advice := result.tac_advice:
         value = "none" if advice.tac is None else number_text(advice.tac)
-        found.append(Headline("Largest TAC", value, UNIT, f"for {100 * advice.probability:g}% green in {advice.year}"))
+        found.append(
+            Headline("Largest TAC", value, result.unit, f"for {100 * advice.probability:g}% green in {advice.year}")
+        )
     return found
 
 
 def report(result: ProjectionResult) -> Report:
-    scenarios = scenario_table([(scenario.name, scenario.definition) for scenario in result.scenarios], folded=True)
+    scenarios = scenario_table(
+        [(scenario.name, scenario.definition) for scenario in result.scenarios], result.unit, folded=True
+    )
     sections = [
         status.status_section(result),
         status.advice_section(result),

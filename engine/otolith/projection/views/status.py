@@ -5,7 +5,6 @@ from dataclasses import replace
 from otolith.projection.options import Quantity, Series
 from otolith.projection.result import ProjectionResult, StockStatus
 from otolith.projection.views.phrases import has_status, of_group, of_stock, spread_cells, spread_columns
-from otolith.projection.wording import UNIT
 from otolith.report.blocks import Block, Cell, Column, Section, Table
 from otolith.report.kobe_advice import matrix_blocks
 from otolith.report.kobe_plot import kobe_plot, status_tables
@@ -32,7 +31,7 @@ def _last_year(result: ProjectionResult, position: int) -> Table:
         rows.append([f"Landings{whose}", *spread_cells(result, result.series[Series.LANDINGS].past, (group, -1))])
         rows.append([f"Yield at F{suffix}{whose}", *spread_cells(result, benchmark.values[Quantity.YIELD], group)])
     columns = [Column("quantity", "Quantity"), *spread_columns(result)]
-    caption = f"SSB, landings and yield are in {UNIT}. Current F is that of the selectivity's years."
+    caption = f"SSB, landings and yield are in {result.unit}. Current F is that of the selectivity's years."
     return Table(f"status{key}", f"Status in {result.years[-1]}{title}", columns, rows, caption, width="half")
 
 
@@ -69,7 +68,7 @@ def advice_section(result: ProjectionResult) -> Section:
         if result.used and stock.matrix.n_draws and stock.matrix.scenarios:
             blocks += matrix_blocks(stock.matrix, result.sense, key=f"kobe2{key}", title=title)
         blocks += _ratio_tables(result, stock)
-    lead = "Every scenario has the same replicates and the same random numbers. TACs are in thousands of weight units."
+    lead = f"Every scenario has the same replicates and the same random numbers. TACs are in {result.unit}."
     if not result.used:
         lead = "Probabilities need replicates, and this run has none. These are the point estimate's ratios."
     return Section("advice", "Kobe II matrices" if result.used else "Future status", blocks, lead)

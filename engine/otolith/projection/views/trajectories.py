@@ -6,15 +6,15 @@ from otolith.projection.options import Series
 from otolith.projection.result import ProjectionResult, Summary, Trajectory
 from otolith.projection.summaries import part_of
 from otolith.projection.views.phrases import has_status, of_group, of_stock, scenario_styles
-from otolith.projection.wording import UNIT
 from otolith.report.blocks import Block, Cell, Column, Figure, Section, Table
 from otolith.report.kobe import Fan
 from otolith.report.kobe_advice import fan_figure
 
 _STATISTICS = ("estimate", "lower", "median", "upper", "mean", "sd")
+# An axis without a title is in the unit of biomass.
 _DRAWN = {
-    Series.SSB: ("SSB", UNIT.capitalize()),
-    Series.LANDINGS: ("Landings", UNIT.capitalize()),
+    Series.SSB: ("SSB", ""),
+    Series.LANDINGS: ("Landings", ""),
     Series.RECRUITS: ("Recruitment", "Fish"),
     Series.F_APICAL: ("Apical F", "Per year"),
 }
@@ -79,7 +79,7 @@ def _shortfalls(result: ProjectionResult) -> list[Block]:
         Column("mean_shortfall", "Their mean shortfall"),
         Column("median_landings", "Catch really taken (median of all runs)"),
     ]
-    caption = f"F is at its limit in these runs. They stay in every statistic. Amounts are in {UNIT}."
+    caption = f"F is at its limit in these runs. They stay in every statistic. Amounts are in {result.unit}."
     return [Table("shortfalls", "Quotas that cannot be taken", columns, rows, caption, folded=len(rows) > 12)] * bool(
         rows
     )
@@ -93,6 +93,7 @@ def section(result: ProjectionResult) -> Section:
             axis = label + stock.kobe.benchmark
             blocks.append(_figure(result, ratio, f"fan_{name}_ratio{key}", axis + title, axis, reference=1.0))
     for series, (label, axis) in _DRAWN.items():
+        axis = axis or result.unit.capitalize()
         for group in range(len(result.groups)):
             key, title = of_group(result, group)
             blocks.append(

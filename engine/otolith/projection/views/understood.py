@@ -22,7 +22,7 @@ def _tac_figure(setup: Setup) -> Figure:
             trace = plots.line(years, tacs, scenario.name, *style, width=1.5)
             traces.append(trace | {"mode": "lines+markers", "marker": {"size": 4}})
     layout = plots.layout(
-        "Year", wording.UNIT.capitalize(), height=300, x=plots.whole_ticks([setup.data.first_year, years[-1]])
+        "Year", setup.data.unit.capitalize(), height=300, x=plots.whole_ticks([setup.data.first_year, years[-1]])
     )
     layout["legend"] = {"font": {"size": 11}, "tracegroupgap": 0}
     return Figure("tacs", f"Landings, and the TACs of {counted(len(scenarios), 'scenario')}", traces, layout)
@@ -58,9 +58,9 @@ def preview(problem: ProjectionProblem) -> list[Figure]:
     return [_tac_figure(setup), _f_figure(setup)]
 
 
-def scenario_table(rows: list[tuple[str, str]], *, folded: bool = False) -> Table:
+def scenario_table(rows: list[tuple[str, str]], unit: str, *, folded: bool = False) -> Table:
     columns = [Column("number", "No."), Column("name", "Scenario"), Column("definition", "Definition")]
-    caption = f"TACs are in {wording.UNIT}. The last step of each holds to the end."
+    caption = f"TACs are in {unit}. The last step of each holds to the end."
     return Table(
         "scenarios", "Scenarios", columns, [(number, *row) for number, row in enumerate(rows, 1)], caption, folded
     )
@@ -68,7 +68,7 @@ def scenario_table(rows: list[tuple[str, str]], *, folded: bool = False) -> Tabl
 
 def describe(problem: ProjectionProblem) -> list[Section]:
     setup = Setup(problem.data, problem.config)
-    scenarios = scenario_table([(scenario.name, scenario.definition) for scenario in setup.scenarios])
+    scenarios = scenario_table([(scenario.name, scenario.definition) for scenario in setup.scenarios], setup.data.unit)
     return [
         Section("understood", "What was understood", [Facts(list(wording.assumptions(setup).items())), scenarios]),
         Section("data", "The data", preview(problem)),
