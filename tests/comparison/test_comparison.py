@@ -185,14 +185,15 @@ def test_runs_without_draws_count_as_their_estimates():
     entries = [projection(0.2, 0), projection(0.4, 0)]
     found = compare(entries, [1, 4])
     assert (found.ensemble[0].kobe.shares.red, found.ensemble[0].kobe.shares.green) == pytest.approx((0.2, 0.8))
-    assert "have no bootstrap or posterior sample" in said(found)
+    assert "no bootstrap or posterior sample for runs 1–2" in said(found)
+    assert "80% of the weight puts the stock in the green" in report(found).verdict.headline
 
 
 def test_runs_that_cannot_be_mixed_are_compared_without_an_ensemble():
     entries = [projection(0.2, 0), projection(0.2, 0, benchmark="f0.1"), vpa()]
     assert (compare(entries).ensemble, "different benchmarks (F0.1 and Fmsy)" in said(compare(entries))) == ([], True)
     found = compare(entries, [1, 0, 1])
-    assert ([run.weight for run in found.runs], "no Kobe plot: 3." in said(found)) == ([1, 0, 0], True)
+    assert ([run.weight for run in found.runs], "run 3, for want of a Kobe plot" in said(found)) == ([1, 0, 0], True)
 
 
 def test_a_last_year_without_its_catch_is_not_mixed_with_one_that_has_it():
@@ -203,7 +204,10 @@ def test_a_last_year_without_its_catch_is_not_mixed_with_one_that_has_it():
 
 def test_a_run_whose_numbers_must_not_be_used_is_left_out_of_the_ensemble():
     found = compare([aspm(), aspm(search={"starts": 1, "max_iterations": 1})])
-    assert ([run.weight for run in found.runs], "must not be used: 2." in said(found)) == ([1, 0], True)
+    assert ([run.weight for run in found.runs], "run 2, whose numbers must not be used" in said(found)) == (
+        [1, 0],
+        True,
+    )
 
 
 @pytest.mark.parametrize("weights", [[1], [1, -1], [0, 0], [1, np.nan], [1, np.inf]])

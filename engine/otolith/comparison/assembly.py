@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from otolith.comparable import Comparable
 from otolith.comparison.differences import differing_data, differing_settings
-from otolith.comparison.ensemble import Member, combined, why_not_combined
+from otolith.comparison.ensemble import Member, combined, runs_text, why_not_combined
 from otolith.comparison.result import ComparedRun, Comparison, Difference, Ensemble
 from otolith.documenting import StoredRun
 from otolith.errors import InputError
@@ -119,23 +119,22 @@ def _ensemble(
     runs: list[ComparedRun], weights: Sequence[float], notes: list[str]
 ) -> tuple[list[Ensemble], list[float]]:
     """And each run's share of it."""
-    asked = [(run, weight) for run, weight in zip(runs, weights, strict=True) if weight]
-    used = {run.label: (run, weight) for run, weight in asked if run.status and run.tone != "bad"}
-    if not any(run.status for run in runs) and len(set(weights)) > 1:
-        notes.append("The weights are not used, since no run has a Kobe plot. Project a VPA to give it one.")
     if not any(run.status for run in runs):
+        unused = "The weights are not used, since no run has a Kobe plot. Project a VPA to give it one."
+        notes += [unused] * (len(set(weights)) > 1)
         return [], [0.0] * len(runs)
-    for reason, labels in (
-        ("they have no Kobe plot", [run.label for run, _ in asked if not run.status]),
-        ("their numbers must not be used", [run.label for run, _ in asked if run.status and run.tone == "bad"]),
-    ):
-        notes += [f"These are left out of the ensemble, since {reason}: {listed(labels)}."] * bool(labels)
-    if not used or (reason_against := why_not_combined([run.status for run, _ in used.values()])):
+    asked = {number: run for number, run in enumerate(runs, 1) if weights[number - 1]}
+    lacking = [number for number, run in asked.items() if not run.status]
+    unsound = [number for number, run in asked.items() if run.status and run.tone == "bad"]
+    for numbers, reason in ((lacking, "for want of a Kobe plot"), (unsound, "whose numbers must not be used")):
+        notes += [f"The ensemble leaves out {runs_text(numbers)}, {reason}."] * bool(numbers)
+    used = {number: run.status for number, run in asked.items() if number not in lacking + unsound}
+    if not used or (reason_against := why_not_combined(list(used.values()))):
         notes += [f"{reason_against} Give a weight of 0 to those that differ."] if used else []
         return [], [0.0] * len(runs)
-    total = math.fsum(weight for _, weight in used.values())
-    by_run = [[Member(run.label, weight / total, each) for each in run.status] for run, weight in used.values()]
-    shares = [used[run.label][1] / total if run.label in used else 0.0 for run in runs]
+    total = math.fsum(weights[number - 1] for number in used)
+    shares = [weight / total * (number in used) for number, weight in enumerate(weights, 1)]
+    by_run = [[Member(number, shares[number - 1], each) for each in stocks] for number, stocks in used.items()]
     return [combined(members, notes) for members in zip(*by_run, strict=True)], shares
 
 

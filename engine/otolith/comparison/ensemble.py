@@ -9,15 +9,19 @@ from otolith.comparable import Status
 from otolith.comparison.result import Ensemble
 from otolith.numerics.arrays import Floats
 from otolith.report.kobe import MOST_DRAWS_KEPT, KobeMatrix, KobeStatus, Quadrants, kobe_status
-from otolith.words import listed
+from otolith.words import listed, spans
 
 
 class Member(NamedTuple):
-    """The weights of an ensemble's members sum to 1."""
+    """`number` is the run's place in the comparison. The weights of an ensemble's members sum to 1."""
 
-    label: str
+    number: int
     weight: float
     status: Status
+
+
+def runs_text(numbers: Sequence[int]) -> str:
+    return f"run{'s' * (len(numbers) > 1)} {spans(numbers)}"
 
 
 def _last_year(run: Sequence[Status]) -> str:
@@ -46,7 +50,7 @@ def _as_draws(kobe: KobeStatus) -> KobeStatus:
     return kobe if kobe.shares else kobe_status(kobe.years, track, (track[0][-1:], track[1][-1:]))
 
 
-def _has_spread(kobe: KobeStatus) -> bool:
+def has_spread(kobe: KobeStatus) -> bool:
     return kobe.n_draws > 1 and bool(np.ptp(kobe.ssb_ratio_draws) > 1e-9)
 
 
@@ -86,8 +90,8 @@ def _matrix(members: Sequence[Member], notes: list[str]) -> KobeMatrix | None:
     """Over the scenarios and years that all the runs have. A scenario is known by its definition, not by its name."""
     matrices = [member.status.matrix for member in members if member.status.matrix]
     if len(matrices) < len(members):
-        lacking = listed(member.label for member in members if not member.status.matrix)
-        notes += [f"There is no Kobe II matrix of the ensemble, since these have none: {lacking}."] * bool(matrices)
+        lacking = runs_text([member.number for member in members if not member.status.matrix])
+        notes += [f"There is no Kobe II matrix of the ensemble, for want of one from {lacking}."] * bool(matrices)
         return None
     definitions = [member.status.definitions for member in members]
     shared = [each for each in dict.fromkeys(definitions[0]) if all(each in others for others in definitions)]
@@ -120,9 +124,9 @@ def _matrix(members: Sequence[Member], notes: list[str]) -> KobeMatrix | None:
 
 def combined(members: Sequence[Member], notes: list[str]) -> Ensemble:
     """Adds to `notes` what the reader must know of it."""
-    if bare := [member.label for member in members if not _has_spread(member.status.kobe)]:
+    if bare := [member.number for member in members if not has_spread(member.status.kobe)]:
         notes.append(
-            "These have no bootstrap or posterior sample, so each puts all its weight on its estimate of the present "
-            f"stock, and the ensemble lacks the uncertainty within them: {listed(bare)}."
+            f"There is no bootstrap or posterior sample for {runs_text(bare)}. Such a run puts all its weight on its "
+            "estimate of the present stock, so the ensemble lacks the uncertainty within it."
         )
     return Ensemble(stock=members[0].status.stock, kobe=_kobe(members), matrix=_matrix(members, notes))

@@ -1,8 +1,9 @@
-"""A comparison as a report: the ensemble's advice first, then what differs, then what that does."""
+"""A comparison as a report: the ensemble's advice first, then each run's, then what differs and what that does."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from otolith.comparison.ensemble import has_spread
 from otolith.comparison.overlays import overlays
 from otolith.comparison.result import ComparedRun, Comparison, Difference, Ensemble
 from otolith.documenting import StoredRun, settings_table
@@ -134,8 +135,11 @@ def _verdict(comparison: Comparison) -> Verdict:
     if not comparison.ensemble:
         return Verdict("caution" if findings else "neutral", summary, "", findings)
     green = {each.stock or "the stock": _shares(each).green for each in comparison.ensemble}
-    chances = listed(f"{name} has a {share:.0%} chance" for name, share in green.items())
-    headline = f"Over the ensemble, {chances} of being in the green quadrant in {comparison.ensemble[0].kobe.years[-1]}"
+    if any(has_spread(each.kobe) for run in runs if run.weight for each in run.status):
+        claim = listed(f"{name} has a {share:.0%} chance" for name, share in green.items()) + " of being"
+    else:
+        claim = listed(f"{share:.0%} of the weight puts {name}" for name, share in green.items())
+    headline = f"Over the ensemble, {claim} in the green quadrant in {comparison.ensemble[0].kobe.years[-1]}"
     tone: Tone = "caution" if findings or min(green.values()) < 0.5 else "neutral"
     return Verdict(
         tone, headline, f"Green is {status_words(1.0, 1.0)}. The {summary}." if len(runs) > 1 else "", findings
@@ -165,10 +169,10 @@ def report(comparison: Comparison) -> Report:
     listing = [(run.label, run.title, capitalised(model_named(run.model).title), run.verdict) for run in runs]
     sections = [
         Section("ensemble", "The ensemble", advice, METHOD),
+        Section("benchmarks", "Benchmarks", _side_by_side("benchmarks", "Benchmarks and status", runs, benchmarks)),
         Section("rules", "Decision rules", overlays(runs, lambda run: run.rule_curves, "rule_curves")),
         _differences(comparison),
         Section("trajectories", "Trajectories", overlays(runs, lambda run: run.trajectories, "trajectories")),
-        Section("benchmarks", "Benchmarks", _side_by_side("benchmarks", "Benchmarks and status", runs, benchmarks)),
         Section("fit", "Fit", _fit(runs)),
         Section("runs", "The runs", [Table("runs", "Runs compared", names, listing)]),
     ]
