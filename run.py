@@ -3,11 +3,13 @@
 python3 run.py serve [--port P] [--data-dir D]    the server and a worker
 python3 run.py test [PYTEST OPTIONS]              the tests
 python3 run.py lint                               ruff, mypy and import-linter
+python3 run.py install                            only the set-up for those two
 python3 run.py COMMAND ...                        any other `otolith` command
 """
 
 import hashlib
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -17,6 +19,7 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PROGRAMS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(PROGRAMS / "python")
+TOOLS = "test,lint"
 LINTERS = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["lint-imports"])
 
 
@@ -39,13 +42,20 @@ def install(extra: str) -> None:
             [sys.executable, "-m", "venv", str(VENV)],
             "Could not make .venv. On Debian or Ubuntu, install python3-venv.",
         )
-    target = f".[{extra}]" if extra else "."
-    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    pip += [] if sys.dont_write_bytecode else ["--no-compile"]  # Python then compiles just what is imported
-    call(
-        [*pip, "--constraint", "constraints.txt", "--editable", target],
-        "The installation failed: see pip's message above.",
-    )
+    wanted = ["install", "--quiet", "--constraint", "constraints.txt", "--editable", f".[{extra}]" if extra else "."]
+    # Python compiles what is imported, unless it is told not to write the result; then that must be done now.
+    uv = [PYTHON, "-m", "uv", "pip", *wanted, *["--compile-bytecode"] * sys.dont_write_bytecode]
+    pip = [
+        PYTHON,
+        "-m",
+        "pip",
+        *wanted,
+        "--disable-pip-version-check",
+        *["--no-compile"] * (not sys.dont_write_bytecode),
+    ]
+    # The tests bring uv, which is several times as fast, but does not read pip's settings.
+    if not shutil.which("uv", path=PROGRAMS) or subprocess.call(uv, cwd=ROOT):
+        call(pip, "The installation failed: see pip's message above.")
     stamp.write_text(pins.hexdigest())
 
 
@@ -62,11 +72,13 @@ def main(arguments: "list[str]") -> None:
     if not arguments or arguments[0] in ("-h", "--help"):
         print(__doc__)
     elif arguments[0] == "test":
-        install("test")
+        install(TOOLS)
         os.chdir(ROOT)
         hand_over([PYTHON, "-m", "pytest", "--numprocesses=2", *arguments[1:]])
+    elif arguments[0] == "install":
+        install(TOOLS)
     elif arguments[0] == "lint":
-        install("lint")
+        install(TOOLS)
         for name, *options in LINTERS:
             call([str(PROGRAMS / name), *options], f"{name} found faults.")
     else:

@@ -47,7 +47,7 @@ def test_a_built_wheel_does_the_main_job_and_a_git_url_installs_the_same(tmp_pat
     )
     installed = {"program": [tmp_path / "venv" / ("Scripts" if os.name == "nt" else "bin") / "otolith"]}
     installed["environment"] = {"OTOLITH_CACHE_DIR": str(tmp_path / "cache"), "NUMBA_BOUNDSCHECK": "0"}
-    with only_the_vpa_compiles(tmp_path / "cache"), Server(tmp_path, **installed) as server:
+    with only_the_vpa_compiles(tmp_path / "cache"), Server(tmp_path, "--jobs", "1", **installed) as server:
         run_id = server.start(server.http.post("/api/v1/examples/albacore_lognormal/dataset").json()["id"])
         result = server.result(run_id)
         (tmp_path / "run.zip").write_bytes(server.http.get(f"/api/v1/runs/{run_id}/archive").content)
