@@ -33,18 +33,15 @@ def grid_form_page(run_id: str, services: ServicesDep, caller: CallerDep) -> HTM
 def _page(session: Session, caller: Caller, choice: Choice) -> HTMLResponse:
     """Weights that cannot be used are refused on the page itself, so that they can be corrected there."""
     runs, comparison, refusal = chosen_runs(session, caller, choice), None, ""
-    unfinished, done = (
-        [run for run in runs if run.status in UNFINISHED],
-        [run for run in runs if run.status == RunStatus.SUCCEEDED],
-    )
+    unfinished = [run for run in runs if run.status in UNFINISHED]
+    done = [run for run in runs if run.status == RunStatus.SUCCEEDED]
     if done and not unfinished:
         try:
             comparison = comparison_of(session, runs, choice.weights)[0]
         except InputError as error:
             refusal = str(error)
     weights = choice.weights if choice.weights and len(choice.weights) == len(runs) else [1.0] * len(runs)
-    query = {"runs": ",".join(choice.runs), "grid_id": choice.grid_id}
-    query = {name: value for name, value in query.items() if value}
+    query = {name: value for name, value in (("runs", ",".join(choice.runs)), ("grid_id", choice.grid_id)) if value}
     models = {run.model for run in done}
     return render(
         "comparison.html",

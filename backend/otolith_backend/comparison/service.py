@@ -67,12 +67,5 @@ def comparison_of(
     if not used:
         raise ConflictError(f"None of the runs has a result. {notes[0]}")
     files = {dataset_id: files_of(session, dataset_id) for dataset_id in {run.dataset_id for run, _ in used}}
-    entries = [
-        Entry(
-            run.id,
-            run.title,
-            views.stored_run(session, run, files[run.dataset_id]),
-        )
-        for run, _ in used
-    ]
+    entries = [Entry(run.id, run.title, views.stored_run(session, run, files[run.dataset_id])) for run, _ in used]
     return compare(entries, [weight for _, weight in used], notes), [entry.run for entry in entries]

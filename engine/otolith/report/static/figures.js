@@ -95,7 +95,7 @@ addEventListener("beforeprint", () => {
 });
 
 for (const plot of document.querySelectorAll(".plot")) {
-  const { data, layout } = JSON.parse(plot.nextElementSibling.textContent, enlarged);
+  const { data, layout } = JSON.parse(plot.nextElementSibling.textContent, SCALE === 1 ? undefined : enlarged);
   await window.Plotly.newPlot(plot, data, { ...layout, height: layout.height * SCALE }, CONFIG);
   makeScalable(plot);
   plot.on("plotly_afterplot", () => makeScalable(plot));
