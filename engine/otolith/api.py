@@ -45,7 +45,8 @@ class Run:
         """Write the archive: as a zip if `path` ends in `.zip`, otherwise as a folder. It replaces an earlier one."""
         target, assessment = Path(path), self._assessment
         stored = StoredRun(assessment.model.name, self.config, assessment.files, self.result, own_version())
-        members = archive_members(stored.origin, output_files(assessment, self._outcome), full_report(stored))
+        outputs, report = output_files(assessment, self._outcome), full_report(stored, assessment)
+        members = archive_members(stored.origin, outputs, report)
         if target.suffix.casefold() == ".zip":
             save_zip(target, members)
         else:

@@ -6,7 +6,7 @@ from typing import Any
 
 from otolith.contract import Files
 from otolith.errors import InputError
-from otolith.loading import load
+from otolith.loading import Assessment, load
 from otolith.registry import model_named
 from otolith.report.archive import Origin
 from otolith.report.blocks import Block, Column, Facts, Report, Section, Table
@@ -28,9 +28,9 @@ class StoredRun:
         return Origin(self.model, self.config, self.inputs, self.version)
 
 
-def _understood(run: StoredRun) -> list[Block]:
+def _understood(run: StoredRun, assessment: Assessment | None) -> list[Block]:
     try:
-        assessment = load(run.inputs, run.model, run.config)
+        assessment = assessment or load(run.inputs, run.model, run.config)
     except InputError as error:  # a later version may be stricter, and the result must still open
         return [Facts([("Data", f"This version of Otolith would not run these files: {error}")])]
     return [
@@ -59,9 +59,10 @@ def settings_table(model: str, config: Mapping[str, Any], key: str = "settings",
     return Table(key, title, columns, cells, "Settings without effect in this run are left out.", folded=True)
 
 
-def full_report(run: StoredRun) -> Report:
+def full_report(run: StoredRun, assessment: Assessment | None = None) -> Report:
+    """Without the run's `assessment`, its inputs are read again."""
     model = model_named(run.model)
-    report, blocks = model.report(run.result), [*_understood(run), settings_table(run.model, run.config)]
+    report, blocks = model.report(run.result), [*_understood(run, assessment), settings_table(run.model, run.config)]
     appendix = [
         Section("methods", "Methods and settings", blocks, model.method),
         Section("provenance", "Provenance", [Facts(run.origin.facts())]),

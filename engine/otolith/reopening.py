@@ -6,25 +6,19 @@ from pydantic import ValidationError
 
 from otolith.documenting import StoredRun
 from otolith.errors import InputError
-from otolith.formats.datasets import is_zip, read_file, unzip
+from otolith.formats.datasets import is_zip
 from otolith.registry import model_named
 from otolith.report.archive import MANIFEST, RESULT, read_manifest, sha256
-from otolith.sources import from_path
-
-
-def _member(path: Path, name: str) -> bytes:
-    found = None
-    if path.is_dir() and (path / name).is_file():
-        found = read_file(path / name)
-    elif path.is_file() and is_zip(path.name):
-        found = dict(unzip(path.name, read_file(path), within=name)).get("")
-    if found is None:
-        raise InputError(f"expected the archive of a run, with its {name}", str(path))
-    return found
+from otolith.sources import from_path, members_of
 
 
 def reopened(path: Path) -> StoredRun:
-    manifest, content = read_manifest(_member(path, MANIFEST)), _member(path, RESULT)
+    wanted = (MANIFEST, RESULT)
+    found = members_of(path, wanted) if path.is_dir() or (path.is_file() and is_zip(path.name)) else {}
+    for name in wanted:
+        if name not in found:
+            raise InputError(f"expected the archive of a run, with its {name}", str(path))
+    manifest, content = read_manifest(found[MANIFEST]), found[RESULT]
     if manifest is None:
         raise InputError(f"expected the archive of a run, but its {MANIFEST} is another program's", str(path))
     if sha256(content) != manifest.outputs.get(RESULT):

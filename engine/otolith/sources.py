@@ -66,12 +66,16 @@ def following(source_model: str, model: str, stored: Files, config: Mapping[str,
     return Source(files | {CREDIT_FILE: credit.encode()} if (credit := credit_of(inputs)) else files, model)
 
 
+def members_of(path: Path, names: tuple[str, ...]) -> dict[str, bytes]:
+    """Those of these files that the folder or the zip at `path` holds."""
+    if path.is_dir():
+        return {name: read_file(path / name) for name in names if (path / name).is_file()}
+    return dict(unzip(path.name, read_file(path), only=names))
+
+
 def stored_in(path: Path) -> dict[str, bytes]:
     """The result and the bulky arrays of the archive at `path`."""
-    if path.is_dir():
-        stored = {name: read_file(path / name) for name in (RESULT, ARRAYS) if (path / name).is_file()}
-    else:
-        stored = dict(unzip(path.name, read_file(path), only=(RESULT, ARRAYS)))
+    stored = members_of(path, (RESULT, ARRAYS))
     if RESULT not in stored:
         raise InputError(f"expected {RESULT} in the archive", str(path))
     return stored

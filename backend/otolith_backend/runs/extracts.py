@@ -35,7 +35,7 @@ def _extracted(
 def get_extract(run_id: str, name: str, services: ServicesDep, caller: CallerDep, item: Item = None) -> Response:
     """A zip. Of a simulation: the `tables` of one realisation or of all, or one's input files for `vpa` or `aspm`."""
     run, files = _extracted(services, caller, run_id, name, item, Role.VIEWER)
-    return download_zip(files.items(), f"{run.title[:60]}-{run.id[:6]}-{name}-{item or 'all'}.zip")
+    return download_zip(files.items(), views.file_name(run, f"-{name}-{item or 'all'}.zip"))
 
 
 @router.post("/{run_id}/extracts/{name}", status_code=201)

@@ -20,10 +20,6 @@ from otolith_backend.store.tables import Run
 router = APIRouter(prefix="/runs", tags=["runs"])
 
 
-def _file_name(run: Run, ending: str) -> str:
-    return f"{run.title[:60]}-{run.id[:6]}{ending}"
-
-
 @router.post("", status_code=202)
 def submit_run(request: RunRequest, services: ServicesDep, caller: CallerDep) -> RunOut:
     return service.submit(services, caller, request)
@@ -90,7 +86,7 @@ def get_archive(run_id: str, services: ServicesDep, caller: CallerDep) -> Respon
     """A zip of the inputs, the result, its tables, the report and the legacy output files."""
     with services.database.read() as session:
         run = caller.fetch(session, Run, run_id)
-        return download_zip(views.archive_of(session, run), _file_name(run, ".zip"), run.finished_at)
+        return download_zip(views.archive_of(session, run), views.file_name(run, ".zip"), run.finished_at)
 
 
 @router.get("/{run_id}/report.html", response_class=Response)
@@ -98,7 +94,7 @@ def get_report(run_id: str, services: ServicesDep, caller: CallerDep) -> Respons
     """The report as one file that opens offline, with the methods, the settings and the provenance."""
     with services.database.read() as session:
         stored = views.stored_run(session, run := caller.fetch(session, Run, run_id))
-    return download(standalone_html(full_report(stored)), _file_name(run, ".html"), "text/html")
+    return download(standalone_html(full_report(stored)), views.file_name(run, ".html"), "text/html")
 
 
 @router.get("/{run_id}/results.xlsx", response_class=Response)
@@ -106,7 +102,7 @@ def get_workbook(run_id: str, services: ServicesDep, caller: CallerDep) -> Respo
     """The answer, and a sheet for each table."""
     with services.database.read() as session:
         stored = views.stored_run(session, run := caller.fetch(session, Run, run_id))
-    return download(to_workbook(full_report(stored)), _file_name(run, ".xlsx"), XLSX)
+    return download(to_workbook(full_report(stored)), views.file_name(run, ".xlsx"), XLSX)
 
 
 @router.get("/{run_id}/tables/{key}.csv", response_class=Response)
@@ -124,4 +120,4 @@ def get_legacy_inputs(run_id: str, services: ServicesDep, caller: CallerDep) -> 
     if assessment.format.write_inputs is None:
         raise NotFoundError("This run cannot be written as legacy input files.")
     files = assessment.format.write_inputs(assessment.problem)
-    return download_zip(files.items(), _file_name(run, "-inputs.zip"))
+    return download_zip(files.items(), views.file_name(run, "-inputs.zip"))

@@ -23,6 +23,10 @@ def assessment_of(session: Session, run: Run) -> Assessment:
     return load(datasets.files_of(session, run.dataset_id, only=run.files_used), run.model, run.config)
 
 
+def file_name(run: Run, ending: str) -> str:
+    return f"{run.title[:60]}-{run.id[:6]}{ending}"
+
+
 def has_legacy_inputs(run: Run) -> bool:
     return any(each.write_inputs for each in FORMATS[run.model])
 

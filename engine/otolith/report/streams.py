@@ -1,8 +1,7 @@
 """Files that may be too large to hold, and the ways to write them."""
 
-import io
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from pathlib import Path
 from typing import IO, TypeAlias
@@ -62,8 +61,3 @@ def save_zip(target: Path, members: Members) -> None:
         partial.replace(target)
     finally:
         partial.unlink(missing_ok=True)
-
-
-def zipped(contents: Mapping[str, bytes], made_at: datetime | None = None) -> bytes:
-    write_zip(buffer := io.BytesIO(), contents.items(), made_at)
-    return buffer.getvalue()

@@ -5,7 +5,7 @@ import numpy as np
 from otolith.diagnostics.drop_index import ssb_shift
 from otolith.diagnostics.refits import SERIES, series_of
 from otolith.diagnostics.result import DropIndex
-from otolith.diagnostics.views.parts import MOST_LINES, Baseline, state_of
+from otolith.diagnostics.views.parts import MOST_LINES, Baseline, series_cells, state_of
 from otolith.report import plots
 from otolith.report.blocks import Cell, Column, Figure, Section, Table
 
@@ -32,7 +32,7 @@ def _table(base: Baseline, found: DropIndex) -> Table:
             each.name,
             float(each.fit.ssb[zone, -1]) if each.fit else None,
             None if each.log_se is None else float(each.log_se[zone]),
-            *(float(getattr(each.change, name)[zone]) if each.change else None for name in SERIES),
+            *series_cells(each.change, zone),
             state_of(each.fit, each.left_out),
         ]
         for zone in range(len(base.zones))

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from otolith.diagnostics.result import Described
+from otolith.diagnostics.refits import SERIES
+from otolith.diagnostics.result import Described, Series
 from otolith.report import plots
 from otolith.report.blocks import Cell, Column
 from otolith.words import listed
@@ -73,3 +74,8 @@ def state_of(fit: Described | None, left_out: str | None) -> str:
     parts += [f"on a bound: {listed(convergence.on_bound, 2)}"] * bool(convergence.on_bound)
     parts += [f"not determined: {listed(convergence.undetermined, 2)}"] * bool(convergence.undetermined)
     return "; ".join(parts)
+
+
+def series_cells(values: Series | None, zone: int) -> list[Cell]:
+    """A zone's number for each of SSB, recruitment and F; or blanks."""
+    return [float(getattr(values, name)[zone]) if values else None for name in SERIES]

@@ -6,7 +6,7 @@ import numpy as np
 
 from otolith.diagnostics.refits import SERIES, series_of
 from otolith.diagnostics.result import Retrospective
-from otolith.diagnostics.views.parts import Baseline, state_of
+from otolith.diagnostics.views.parts import Baseline, series_cells, state_of
 from otolith.report import plots
 from otolith.report.blocks import Cell, Column, Figure, Headline, Section, Table
 from otolith.report.numbers import cell_text
@@ -37,12 +37,12 @@ def _peel_table(base: Baseline, retrospective: Retrospective[Any]) -> Table:
     rows: list[list[Cell]] = []
     for zone in range(len(base.zones)):
         for peel in retrospective.peels:
-            revisions = [float(getattr(peel.revision, name)[zone]) if peel.revision else None for name in SERIES]
+            revisions = series_cells(peel.revision, zone)
             objective = peel.fit.objective if peel.fit else None
             rows.append(
                 [*base.zone_cell(zone), peel.last_year, objective, *revisions, state_of(peel.fit, peel.left_out)]
             )
-        rho = [float(getattr(retrospective.mohns_rho, name)[zone]) for name in SERIES]
+        rho = series_cells(retrospective.mohns_rho, zone)
         rows.append([*base.zone_cell(zone), None, None, *rho, "Mohn's rho: the mean"])
     columns = [
         *base.zone_column(),
