@@ -16,18 +16,22 @@ WIDEST_SHAPES = (0.1, 1000.0)  # beyond which single precision would show
 
 
 def _uniforms(random: np.random.Generator, count: int) -> Floats:
-    """Two rows, strictly between 0 and 1."""
-    bits = random.bit_generator.random_raw(count).view(np.uint32) >> 9
-    uniforms: Floats = (bits.view(np.int32).astype(np.float32) + 0.5) * 2.0**-23
+    """Two rows, strictly between 0 and 1. Random bits become, in place, the fraction of a number from 1 to 2."""
+    bits = random.bit_generator.random_raw(count).view(np.uint32)
+    bits >>= 9
+    bits |= np.float32(1.0).view(np.uint32)
+    uniforms: Floats = bits.view(np.float32)
+    uniforms -= 1 - 2.0**-24
     return uniforms.reshape(2, count)
 
 
 def lognormal(random: np.random.Generator, cv: float, count: int) -> Floats:
     """With a mean of 1, by Box and Muller's method."""
     variance, draws = math.log1p(cv * cv), _uniforms(random, (count + 1) // 2)
-    radius, angle = np.sqrt(-2 * variance * np.log(draws[0])), draws[1] * (2 * math.pi)
-    np.cos(angle, out=draws[0])
-    np.sin(angle, out=draws[1])
+    radius = np.sqrt(-2 * variance * np.log(draws[0]))
+    draws[1] *= 2 * math.pi
+    np.cos(draws[1], out=draws[0])
+    np.sin(draws[1], out=draws[1])
     draws *= radius
     draws -= variance / 2
     return np.exp(draws, out=draws).ravel()[:count]
