@@ -6,15 +6,13 @@ from contextlib import contextmanager
 from typing import Any
 
 from celery import Celery
-from kombu.transport import sqlalchemy as sql_transport
-from sqlalchemy import text
+from kombu.transport import TRANSPORT_ALIASES
 
 WORK_TASK = "otolith.work"
 QUEUE = "otolith"
 log = logging.getLogger(__name__)
 
-# As a transport option this is passed on to SQLAlchemy, which refuses it.
-sql_transport.Transport.polling_interval = 0.03
+TRANSPORT_ALIASES.update(dict.fromkeys(("sqla", "sqlalchemy"), "otolith_backend.sql_transport:SqlTransport"))
 
 
 class Broker:
@@ -38,12 +36,7 @@ class Broker:
     @contextmanager
     def _channel(self) -> Iterator[Any]:
         with self.celery.connection_for_write() as connection:
-            channel = connection.ensure_connection(max_retries=0).default_channel
-            try:
-                yield channel
-            finally:
-                if self._in_sql:  # closing the channel leaves its session holding one of the pool's few connections
-                    channel.session.close()
+            yield connection.ensure_connection(max_retries=0).default_channel
 
     def check(self) -> None:
         """Raises unless the broker answers. It also creates the queue."""
@@ -60,5 +53,4 @@ class Broker:
         """The SQL transport keeps the rows of the messages that it has delivered."""
         if self._in_sql:
             with self._channel() as channel:
-                channel.session.execute(text("DELETE FROM kombu_message WHERE NOT visible"))
-                channel.session.commit()
+                channel.purge_delivered()
