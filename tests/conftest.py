@@ -15,6 +15,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from otolith.registry import MODELS
 from otolith.warming import is_compiled, warm
+from support.browser import new_page
 from support.server import Server
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
@@ -51,7 +52,7 @@ def pytest_collection_modifyitems(items):
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_teardown(item, nextitem):
-    """The shared server stops with the last test of its group, since even idle it takes a tenth of a core."""
+    """The shared server stops with the last test of its group, to free its memory and its share of the cores."""
     server = item.funcargs.get("server") if long_group_of(item) == "server" else None
     try:
         return (yield)
@@ -80,11 +81,9 @@ def browser():
 @pytest.fixture
 def page(browser, server):
     """A page of the shared server. Any error in its console fails the test, bar the log of a 422 answer."""
-    context = browser.new_context(base_url=server.url, viewport={"width": 1366, "height": 800})
-    context.set_default_timeout(120_000)
-    page, errors = context.new_page(), []
+    page, errors = new_page(browser, server.url), []
     page.on("console", lambda message: errors.append(message.text) if message.type == "error" else None)
     page.on("pageerror", lambda error: errors.append(str(error)))
     yield page
-    context.close()
+    page.context.close()
     assert [error for error in errors if "status of 422" not in error] == []

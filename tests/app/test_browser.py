@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from otolith.api import write_files
-from support.server import otolith
+from support.server import otolith, wait_for
 from support.simulated_vpa import files_of, simulate
 from support.vpa import QUICK, albacore, solve
 
@@ -101,7 +101,7 @@ def test_what_is_typed_before_the_script_has_loaded_counts_as_changed(page, serv
     page.goto(f"/datasets/{server.dataset(albacore())}/settings", wait_until="commit")
     page.get_by_label("Bootstrap: Replicates").fill("40")
     expect(page.get_by_role("button", name="Run", exact=True)).to_be_disabled()
-    held[0].continue_()
+    wait_for(lambda: page.wait_for_timeout(10) or held)[0].continue_()  # Playwright takes events only in its calls
     expect(page.locator("#change-count")).to_have_text("1 changed")
 
 

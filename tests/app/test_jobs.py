@@ -1,11 +1,14 @@
 """Runs under cancellation, crashes and restarts, with real processes."""
 
 import signal
+import sqlite3
+from contextlib import closing
 
 import psutil
 import pytest
 
-from support.server import Server, compute_processes, is_gone, wait_for
+from otolith_backend.broker import QUEUE, Broker
+from support.server import Server, compute_processes, is_gone, kill_compute_processes, wait_for
 from support.vpa import QUICK, albacore, solve
 
 BOOTSTRAP = {"bootstrap": {"replicates": 800}, **QUICK}
@@ -49,8 +52,9 @@ def test_a_long_bootstrap_does_not_hold_up_a_single_fit(server):
 
 def test_cancelling_stops_the_computation_and_the_worker_goes_on(server):
     dataset = server.dataset(albacore())
-    run_id, computing = server.start(dataset, config=ENDLESS), compute_processes(family(server))
+    run_id = server.start(dataset, config=ENDLESS)
     wait_for(lambda: server.run(run_id)["status"] == "running")
+    computing = wait_for(lambda: len(found := compute_processes(family(server))) == 2 and found)  # one may be new
     server.http.post(f"/api/v1/runs/{run_id}/cancel")
     wait_for(lambda: any(map(is_gone, computing)), 20)
     finished = server.start(dataset, config=QUICK)
@@ -63,8 +67,8 @@ def test_a_job_that_always_crashes_fails_with_the_reason(own_server):
     run_id = own_server.start(own_server.dataset(albacore()), config=ENDLESS)
 
     def crash_until_it_fails():
-        for process in compute_processes(family(own_server)) if own_server.run(run_id)["status"] == "running" else ():
-            process.kill()
+        if own_server.run(run_id)["status"] == "running":
+            kill_compute_processes(family(own_server))
         return own_server.run(run_id)["error"]
 
     assert "was tried 2 times, and each time the compute process was killed" in wait_for(crash_until_it_fails)
@@ -91,3 +95,16 @@ def test_a_run_over_the_limit_on_time_or_memory_fails_and_so_does_one_too_many(t
         assert "limit of 1 s of computing" in limited.finished(many_short_ones)["error"]
     with Server(tmp_path, "--jobs", "1", environment={"OTOLITH_MAX_JOB_MEMORY_MB": "50"}) as limited:
         assert "limit of 50 MB of memory" in limited.finished(limited.start(dataset, config=ENDLESS))["error"]
+
+
+def test_the_sql_broker_hands_over_a_message_once_and_looks_without_taking_the_lock(tmp_path):
+    broker = Broker(f"sqla+sqlite:///{tmp_path / 'broker.db'}")
+    broker.check()
+    with broker.celery.connection_for_read() as connection, closing(sqlite3.connect(tmp_path / "broker.db")) as other:
+        broker.announce("abc")
+        assert connection.default_channel.basic_get(QUEUE, no_ack=True).payload[0] == ["abc"]
+        other.execute("BEGIN IMMEDIATE")
+        assert connection.default_channel.basic_get(QUEUE, no_ack=True) is None
+        other.rollback()
+        broker.purge_delivered()
+        assert other.execute("SELECT count(*) FROM kombu_message").fetchall() == [(0,)]

@@ -12,7 +12,7 @@ import redis
 
 from support.cases import ROOT
 from support.lab import SECRETS
-from support.server import compute_processes, is_gone, wait_for
+from support.server import compute_processes, is_gone, kill_compute_processes, wait_for
 from support.services import missing
 from support.vpa import QUICK, albacore, solve
 
@@ -30,8 +30,7 @@ def user(lab):
 
 
 def kill_compute(lab):
-    for process in compute_processes(lab.family("worker")):
-        process.kill()
+    kill_compute_processes(lab.family("worker"))
 
 
 def kill_worker(lab):
@@ -119,8 +118,9 @@ def test_ten_thousand_bootstraps_hold_up_anothers_fit_for_no_more_than_a_batch(l
     assert (queue["runs"], queue["other_runs"] >= 1) == ([], True)
     short = other.start(dataset, config=QUICK)
     before = user.run(long)["batches_done"]
-    wait_for(lambda: other.run(short)["status"] != "queued")
-    assert user.run(long)["batches_done"] - before <= 2  # the one batch that each of the worker's two jobs was on
+    while (done := user.run(long)["batches_done"]) and other.run(short)["status"] == "queued":
+        assert done - before <= 2  # the one batch that each of the worker's two jobs was on
+    assert user.run(long)["status"] == "running"
     assert user.http.post(f"/api/v1/runs/{long}/cancel").json()["status"] == "cancelled"
 
 

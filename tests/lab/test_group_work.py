@@ -3,6 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from support.browser import new_page
 from support.lab import USER_PASSWORD
 from support.vpa import QUICK, albacore
 
@@ -73,7 +74,7 @@ def test_deleting_never_orphans_a_run(team):
 
 
 def test_from_an_invitation_to_an_annotated_base_case_in_the_browser(lab, browser):
-    admin, newcomer = (browser.new_context(base_url=lab.url).new_page() for _ in range(2))
+    admin, newcomer = (new_page(browser, lab.url) for _ in range(2))
     admin.goto("/groups")
     admin.get_by_label("Name").fill("admin")
     admin.get_by_label("Password").fill(USER_PASSWORD)

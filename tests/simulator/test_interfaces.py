@@ -36,7 +36,7 @@ def test_from_the_form_to_the_maps_and_a_saved_realisation(page, server):
     catch_map = page.locator("[data-name=catch_map]")
     catch_map.locator(".slider-rail-touch-rect").click(position={"x": 2, "y": 10})
     expect(catch_map).to_contain_text("Year: 1981")
-    assert catch_map.evaluate("plot => plot.data[0].z") == result["maps"]["catch_t"][0]
+    expect(catch_map).to_have_js_property("data.0.z", result["maps"]["catch_t"][0])  # a frame after the label
 
     page.locator("#extracts input").fill("3")
     with page.expect_download() as download:

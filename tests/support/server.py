@@ -42,6 +42,12 @@ def compute_processes(parent):
     return found
 
 
+def kill_compute_processes(parent):
+    for process in compute_processes(parent):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            process.kill()
+
+
 def is_gone(process):
     try:
         return process.status() == psutil.STATUS_ZOMBIE
