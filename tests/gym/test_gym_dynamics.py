@@ -7,10 +7,14 @@ from scipy import optimize, stats
 from otolith.execution import execute
 from otolith.gym import sampling
 from otolith.gym.detail import details
+from otolith.gym.kernels.anchors import series_for
+from otolith.gym.kernels.projection import Projections, project
+from otolith.gym.kernels.series import empty_series
+from otolith.gym.kernels.years import empty_path
 from otolith.gym.laws import draw_recruits, median_recruits
 from otolith.gym.proportional import Survival
 from otolith.gym.setup import set_up
-from otolith.gym.trials import draw_laws, draw_trials
+from otolith.gym.trials import draw_laws, draw_trials, projected
 from support.gym import loaded, path_at, solve, template
 
 M, AGES = 0.3, np.arange(6)
@@ -70,6 +74,37 @@ def test_the_series_equal_direct_integration_with_everything_varying(kind):
             spawners = (trial.biomass * trial.maturity).sum(axis=2)
             assert trial.ssb == pytest.approx(spawners @ setup.tables.spawning_window, rel=1e-9)
             assert trial.numbers[1:, 0, 1:] == pytest.approx(trial.numbers[:-1, -1, :-1], rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("mortality", "midpoints", "anchored"),
+    [
+        ({"m": [0.05, 1.5]}, [30], [True, True]),
+        ({"m": [0.05, 1.5]}, [25, 35], [False, False]),
+        ({"yearly_cv": 0.2, "event_probability": 0.1, "event_multiplier": 2}, [25, 35], [True, False]),
+        ({"m": [0.05, 9]}, [30], [False, False]),
+    ],
+)
+def test_series_interpolated_in_m_equal_those_made_for_each_m(mortality, midpoints, anchored):
+    spawning = {"spawning_first": "01/09", "spawning_last": "30/11"}
+    changes = {
+        "time": {"steps": 120, "year_zero": 2000},
+        "test": {"type": "catch", "years": 30},
+        "mortality": mortality | {"by_age": [[1, 2], [4, 0.7]]},
+        "maturity": {"shape": "logistic", "midpoint": midpoints, "width": 8, **spawning},
+        "history": {
+            "catches": [{"year": 2001, "catch": 300, "pattern": "old"}, {"year": 2002, "catch": 100}],
+            "by_age": [{"pattern": "old", "age": 1, "value": 0.1}, {"pattern": "old", "age": 5, "value": 1}],
+        },
+    }
+    setup, trials = set_up(loaded(**changes).problem.config), drawn(40, **changes).trials
+    tables, timeline, levels = setup.tables, setup.timeline, np.array([0, 200, 1e5])
+    assert series_for(tables, timeline, trials).anchored.tolist() == anchored
+    found = projected(setup, trials, levels)
+    direct = Projections(*map(np.zeros_like, found))
+    project(tables, timeline, trials, empty_series(tables, timeline), empty_path(tables, timeline), levels, direct)
+    for ours, wanted in zip(found, direct, strict=True):
+        np.testing.assert_allclose(ours, wanted, rtol=1e-9)
 
 
 def test_a_catch_beyond_the_stock_caps_f_and_is_counted():

@@ -10,9 +10,9 @@ from otolith.contract import Batch, Problem
 from otolith.errors import ModelError
 from otolith.gym import advice
 from otolith.gym.config.assessment import GymConfig
+from otolith.gym.kernels.anchors import series_for
 from otolith.gym.kernels.inputs import Trials
 from otolith.gym.kernels.projection import Rule, critical_levels
-from otolith.gym.kernels.series import empty_series
 from otolith.gym.kernels.years import empty_path
 from otolith.gym.laws import Laws
 from otolith.gym.per_recruit import per_recruit_block, per_recruit_sums
@@ -98,7 +98,7 @@ def _search(setup: Setup, block: range, start: Arrays, floors: Floats, guess: fl
     found = np.tile([guess if rules.depletion else np.nan, guess], (len(block), 1))
     depletion = Rule(rules.depletion_status * trials.reference, setup.depletion_from)
     escapement = Rule(floors[block.start : block.stop], setup.years - 1)
-    series, path = empty_series(tables, timeline), empty_path(tables, timeline)
+    series, path = series_for(tables, timeline, trials), empty_path(tables, timeline)
     critical_levels(tables, timeline, trials, series, path, (depletion, escapement), found)
     return {"critical": found}
 

@@ -11,6 +11,7 @@ from otolith.estimation.seeds import stream
 from otolith.gym import known
 from otolith.gym.config.values import Ogive, needed
 from otolith.gym.fitting import fitted_laws
+from otolith.gym.kernels.anchors import series_for
 from otolith.gym.kernels.inputs import Trials
 from otolith.gym.kernels.projection import Projections, project
 from otolith.gym.kernels.series import empty_series
@@ -140,5 +141,5 @@ def projected(setup: Setup, trials: Trials, levels: Floats) -> Projections:
         catch=np.zeros(by_year),
         numbers=np.zeros((*by_year, len(setup.ages))),
     )
-    project(tables, timeline, trials, empty_series(tables, timeline), empty_path(tables, timeline), levels, found)
+    project(tables, timeline, trials, series_for(tables, timeline, trials), empty_path(tables, timeline), levels, found)
     return found

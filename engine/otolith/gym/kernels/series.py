@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from otolith.gym.kernels.inputs import Tables, Timeline, by_length
-from otolith.numerics.arrays import Floats
+from otolith.numerics.arrays import Flags, Floats
 from otolith.numerics.compilation import formula, step
 
 F_TOLERANCE = 1e-6  # of the last Newton step, which leaves an error of about its square
 MOST_ITERATIONS = 100
 LANES = 224
+NO_ANCHORS, NO_GEARS = np.zeros(0), np.zeros(0, dtype=np.bool_)
 
 
 class Series(NamedTuple):
@@ -33,14 +34,18 @@ class Series(NamedTuple):
     lanes: Floats
     scratch: Floats  # [age]
     sums: Floats  # [term]: `harvest`, summed over the stock
+    anchors: Floats  # values of M, each with a slot of its own for each gear
+    anchored: Flags  # [gear]: its slots are interpolated between the anchors'
 
 
-def empty_series(tables: Tables, timeline: Timeline) -> Series:
-    slots, (nodes, ages) = int(timeline.slot.max()) + 1, tables.length.shape
+def empty_series(
+    tables: Tables, timeline: Timeline, anchors: Floats = NO_ANCHORS, anchored: Flags = NO_GEARS
+) -> Series:
+    slots, (nodes, ages) = int(timeline.slot.max()) + 1 + len(anchors) * len(anchored), tables.length.shape
     by_term, by_age, by_node = (slots, timeline.terms, ages), (slots, ages), (nodes, ages)
     work = (3, nodes * ages), (max(LANES // ages, 1) * ages,), (ages,), (timeline.terms,)
     shapes = (by_term, by_term, by_age, by_age, (slots,), by_age, by_node, by_node, *work)
-    return Series(np.full((slots, 3), np.nan), *(np.zeros(shape) for shape in shapes))
+    return Series(np.full((slots, 3), np.nan), *(np.zeros(shape) for shape in shapes), anchors, anchored)
 
 
 @formula
@@ -67,6 +72,12 @@ def total(numbers: Floats, each: Floats) -> float:
     for age in range(len(numbers)):
         found += numbers[age] * each[age]
     return found
+
+
+@formula
+def unfished_survival(tables: Tables, m: float, out: Floats) -> None:
+    for age in range(len(out)):
+        out[age] = math.exp(-m * tables.natural[-1, age])
 
 
 @step
@@ -110,9 +121,9 @@ def make_slot(
                 reached[node, age] = reached[node - 1, age] + half_step * (rate[node - 1, age] + rate[node, age])
     for age in range(ages):
         series.exposure[slot, age] = reached[nodes - 1, age]
-        series.survival[slot, age] = math.exp(-m * tables.natural[nodes - 1, age])
         scale = max(scale, reached[nodes - 1, age])
     series.scale[slot] = scale
+    unfished_survival(tables, m, series.survival[slot])
 
     base, caught, spawned, per_scale = series.flat[0], series.flat[1], series.flat[2], 1.0 / scale
     first_spawned, end_spawned = nodes * ages, 0

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from otolith.gym.kernels.anchors import blend_slot
 from otolith.gym.kernels.inputs import Tables, Timeline, Trials
 from otolith.gym.kernels.series import Series, f_for_catch, make_slot, per_fish, total
 from otolith.numerics.arrays import Floats
@@ -30,7 +31,11 @@ def empty_path(tables: Tables, timeline: Timeline) -> Path:
 def make_year(tables: Tables, timeline: Timeline, trials: Trials, trial: int, series: Series, year: int) -> None:
     gear = timeline.gear[year]
     midpoints = trials.maturity_midpoint[trial], trials.gear_midpoints[trial, gear]
-    make_slot(tables, series, timeline.slot[year], gear, trials.mortality[trial, year], midpoints, timeline.max_f)
+    slot, m = timeline.slot[year], trials.mortality[trial, year]
+    if len(series.anchors) and series.anchored[gear]:
+        blend_slot(tables, series, slot, gear, m, midpoints, timeline.max_f)
+    else:
+        make_slot(tables, series, slot, gear, m, midpoints, timeline.max_f)
 
 
 @step
