@@ -21,6 +21,8 @@ NO_ANCHORS, NO_GEARS = np.zeros(0), np.zeros(0, dtype=np.bool_)
 
 
 class Series(NamedTuple):
+    anchors: Floats  # values of M, each with a slot of its own for each gear
+    anchored: Flags  # [gear]: its slots are interpolated between the anchors'
     made_for: Floats  # [slot, 3]: M and the two midpoints, so that a slot is kept while they stay the same
     harvest: Floats  # [slot, term, age]: yield per fish and unit of F
     spawning: Floats  # [slot, term, age]
@@ -34,8 +36,6 @@ class Series(NamedTuple):
     lanes: Floats
     scratch: Floats  # [age]
     sums: Floats  # [term]: `harvest`, summed over the stock
-    anchors: Floats  # values of M, each with a slot of its own for each gear
-    anchored: Flags  # [gear]: its slots are interpolated between the anchors'
 
 
 def empty_series(
@@ -45,7 +45,7 @@ def empty_series(
     by_term, by_age, by_node = (slots, timeline.terms, ages), (slots, ages), (nodes, ages)
     work = (3, nodes * ages), (max(LANES // ages, 1) * ages,), (ages,), (timeline.terms,)
     shapes = (by_term, by_term, by_age, by_age, (slots,), by_age, by_node, by_node, *work)
-    return Series(np.full((slots, 3), np.nan), *(np.zeros(shape) for shape in shapes), anchors, anchored)
+    return Series(anchors, anchored, np.full((slots, 3), np.nan), *(np.zeros(shape) for shape in shapes))
 
 
 @formula
