@@ -106,6 +106,8 @@ class Model(Generic[Data, Config, Result]):
     preview: Callable[[Problem[Data, Config]], list[Figure]] | None = None
     # What is set beside other runs. Without it, only the settings, the data and the headlines are.
     comparable: Callable[[Result, Config], Comparable] | None = None
+    # A setting's dotted name, cut to what a title or a legend needs.
+    short_name: Callable[[str], str] = lambda name: name
     # A paragraph on the method, for a saved report.
     method: str = ""
 

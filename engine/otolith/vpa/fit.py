@@ -120,7 +120,7 @@ def _convergence(setup: Setup, found: Estimate, objective: VpaObjective, state: 
     def last_ssb(values: Floats) -> Floats:
         return objective.state(values).ssb[:, -1]
 
-    verdict = judge(found, setup.plan.space, setup.config.search, last_ssb, _fault(state), REMEDIES)
+    verdict = judge(found, setup.plan.space, setup.config.search, last_ssb, mixing_fault(state), REMEDIES)
     if verdict.status != "converged" or setup.series or setup.cohorts:
         return verdict
     return verdict.model_copy(update={"headline": "Converged, but untuned", "findings": [UNTUNED, *verdict.findings]})
@@ -145,7 +145,7 @@ def _undefined_part(setup: Setup, state: State) -> str:
     return f"the objective's term for {terms} is not a number. Check the parameters that it depends on"
 
 
-def _fault(state: State) -> str | None:
+def mixing_fault(state: State) -> str | None:
     """Mixing can drive a stock's numbers to zero or below, where the search can only stop at the edge."""
     if len(state.f) == 2 and (state.numbers[:, :-1] < 1e-4 * state.in_zone[:, :-1].sum(axis=0)).any():
         return "Undoing the mixing leaves a stock with no fish, or fewer, at some age. Try lower transfer rates."
