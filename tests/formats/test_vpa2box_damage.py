@@ -135,3 +135,17 @@ def test_a_slip_in_a_row_of_data_is_never_silent(row, slip, position):
         assert any(note.kind == "warning" for note in problem.notes) or repr(problem.data) == repr(
             load(albacore()).problem.data
         )
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [(b"120", b"1e300"), (b"-0.5", b"1e300"), (b" 3 0", b" 999 0"), (b" 3 0", b" 3 1e300"), (b"-0.5", b"99")],
+)
+def test_a_growth_curve_without_usable_sizes_is_refused_at_its_line(old, new):
+    with pytest.raises(InputError, match=r"GROWTH.DAT, line 1: expected a curve that gives sizes between 0 and"):
+        load(SIZES | {"GROWTH.DAT": SIZES["GROWTH.DAT"].replace(old, new)})
+
+
+def test_a_table_under_quoted_headings_is_not_a_control_file():
+    table = b'"Yield per recruit"\n' * 7 + b"1,0.5,0,0.67,0.67,0.04,0.02,0.03\n" * 6
+    assert load(albacore() | {"stock.ypr": table}).config["control_file"] == "albacore.ctl"

@@ -123,6 +123,11 @@ def _check_index(data: VpaData, config: VpaConfig, key: str, index: IndexData) -
             settings.units == Units.MEAN_WEIGHT or (index.growth and index.growth.curve == "richards"),
             "is a mean length, but the Gompertz curve gives only weights",
         )
+        need(
+            settings.units == Units.MEAN_LENGTH
+            or (index.growth and (index.growth.curve == "gompertz" or index.growth.weight_coefficient > 0.0)),
+            "is a mean weight, so its growth curve needs an a above 0 (in GROWTH.DAT)",
+        )
 
 
 def check_series(series: Series, setup: Setup) -> None:

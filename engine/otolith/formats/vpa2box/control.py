@@ -11,7 +11,7 @@ from otolith.formats.vpa2box import codes
 
 FILE_ROLES = ("data", "parameter", "results", "estimates", "spreadsheet", "tag")
 MOST_PEELS = 20
-_HEAD_BYTES = 65_536
+_HEAD_BYTES, _TABLE_WIDTH = 65_536, 7
 
 
 @dataclass
@@ -28,6 +28,12 @@ class Control:
         self.settings[setting], self.origins[setting] = value, file.place
 
 
+def _is_table_row(text: str) -> bool:
+    """No option has this many numbers."""
+    words = text.replace(",", " ").split()[:_TABLE_WIDTH]
+    return len(words) == _TABLE_WIDTH and all(map(starts_with_number, words))
+
+
 def is_control(files: Files, name: str) -> bool:
     """A title and file names, then options. The test is loose, so that a damaged one is found and its fault named."""
     records = [
@@ -41,7 +47,7 @@ def is_control(files: Files, name: str) -> bool:
     words = [text.replace(",", " ").split() or [""] for text in records[:7]]
     quoted = sum(word[0].startswith(("'", '"')) and not any(map(starts_with_number, word[1:3])) for word in words)
     named = sum(base_name(word[0].strip("'\"")).casefold() in names for word in words[1:3])
-    numeric = sum(map(starts_with_number, records[7:]))
+    numeric = sum(starts_with_number(text) and not _is_table_row(text) for text in records[7:])
     return (quoted >= 5 and numeric >= 3) or (named >= 1 and numeric >= 5) or (named == 2 and quoted >= 2)
 
 
