@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 from otolith.comparable import Comparable
+from otolith.errors import InputError
 from otolith.numerics.arrays import Arrays
 from otolith.report.blocks import Figure, Report, Section
 from otolith.report.streams import Content
@@ -16,6 +17,7 @@ Result = TypeVar("Result", bound=ModelResult)
 
 # A dataset: each file's bytes under its relative name, with "/" between folders.
 Files: TypeAlias = Mapping[str, bytes]
+IMPORTED = "imported"  # the group of settings that says how a stock's tables become a model's data
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,6 +147,18 @@ class Reading(Generic[Data]):
 
 
 @dataclass(frozen=True)
+class Importer(Generic[Data]):
+    """What a format adds if its files are a stock's tables, which feed several models. Each is given a control file."""
+
+    # Like `Format.read`, but is also given what the user has set of the group `imported`.
+    read: Callable[[Files, str, Any], Reading[Data]]
+    # The model that suits the tables best.
+    preferred_model: Callable[[Files, str], str]
+    # The files of the stock, even if no model can yet be made of them.
+    files: Callable[[Files, str], list[str]]
+
+
+@dataclass(frozen=True)
 class Format(Generic[Data, Config, Result]):
     """A family of files that feeds one model."""
 
@@ -160,3 +174,18 @@ class Format(Generic[Data, Config, Result]):
     write_inputs: Callable[[Problem[Data, Config]], dict[str, bytes]] | None = None
     follow_up: FollowUp | None = None
     extracts: Sequence[Extract[Data, Config]] = ()
+    importer: Importer[Data] | None = None
+    # Whether it is asked only about a dataset in which no other format finds a control file.
+    is_last_resort: bool = False
+
+    def read_with(self, files: Files, control: str, imported: Any) -> Reading[Data]:
+        if self.importer:
+            return self.importer.read(files, control, imported)
+        if imported is not None:
+            cause = f"it applies to a stock's imported tables, not to the files of {self.title}"
+            raise InputError(cause, setting=IMPORTED)
+        return self.read(files, control)
+
+    def files_of(self, files: Files, control: str) -> list[str]:
+        """The control file, and those that go with it."""
+        return self.importer.files(files, control) if self.importer else self.read(files, control).files

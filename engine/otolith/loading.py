@@ -6,13 +6,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
-from otolith.contract import Files, Format, Model, Problem, Reading
+from otolith.contract import IMPORTED, Files, Format, Model, Problem, Reading
 from otolith.errors import InputError
 from otolith.formats.datasets import is_zip
 from otolith.formats.names import looks_like_backup
-from otolith.formats.stock.format import IMPORTED, StockFormat, preferred_model
 from otolith.formats.text import printable
 from otolith.overrides import changes, leaves, merge
 from otolith.registry import FORMATS, model_named
@@ -62,14 +61,10 @@ def control_files(files: Files, model: str | None = None, among: Sequence[str] |
         kinds = listed(dict.fromkeys(titles), most=20, last="or")
         advice = ". A zip must be uploaded on its own" if any(map(is_zip, among)) else ""
         raise InputError(f"expected a control file of {kinds}, found none among {listed(among)}{advice}")
-    stocks = {control.name for control in found if isinstance(control.format, StockFormat)}
-    preferred = {name: model or preferred_model(files, name) for name in stocks}
+    stocks = {control.name: control.format.importer for control in found if control.format.importer}
+    preferred = {name: model or importer.preferred_model(files, name) for name, importer in stocks.items()}
     found = [each._replace(is_preferred=preferred.get(each.name, each.model) == each.model) for each in found]
     return sorted(found, key=lambda each: (_is_spare(files, each, found), each.name, not each.is_preferred))
-
-
-def is_last_resort(file_format: Format[Any, Any, Any]) -> bool:
-    return isinstance(file_format, StockFormat) and file_format.source.is_last_resort
 
 
 def _claimed(files: Files, among: Sequence[str], model: str | None, *, last_resort: bool) -> list[ControlFile]:
@@ -78,7 +73,7 @@ def _claimed(files: Files, among: Sequence[str], model: str | None, *, last_reso
         for model_name, formats in FORMATS.items()
         if model in (None, model_name)
         for file_format in formats
-        if is_last_resort(file_format) == last_resort
+        if file_format.is_last_resort == last_resort
         for name in among
         if file_format.is_control(files, name)
     ]
@@ -92,7 +87,7 @@ def is_archived_input(files: Files, name: str) -> bool:
 def _is_spare(files: Files, control: ControlFile, others: Sequence[ControlFile]) -> bool:
     """A backup, an earlier run's copy, or a stock's tables in a folder below another control file."""
     name, above = control.name, {posixpath.join(posixpath.dirname(each.name), "") for each in others}
-    is_below = isinstance(control.format, StockFormat) and any(
+    is_below = control.format.importer is not None and any(
         name.startswith(folder) and "/" in name.removeprefix(folder) for folder in above
     )
     return is_below or looks_like_backup(name) or is_archived_input(files, name)
@@ -100,23 +95,37 @@ def _is_spare(files: Files, control: ControlFile, others: Sequence[ControlFile])
 
 def load(files: Files, model: str | None = None, overrides: Mapping[str, Any] | None = None) -> Assessment:
     """`overrides` may name the `control_file`. It must if several could be run, backups aside."""
-    overrides = overrides or {}
+    return load_control(files, _chosen(files, model, overrides or {}), overrides)
+
+
+def unchecked_settings(files: Files, model: str | None, overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """Laid out as the config is, even if it takes more overrides to make them valid."""
+    control = _chosen(files, model, overrides)
+    reading = control.format.read_with(files, control.name, overrides.get(IMPORTED))
+    config_type = model_named(control.model).config_type
+    groups = {name: each.default for name, each in config_type.model_fields.items()}
+    defaults = {name: group.model_dump(mode="json") for name, group in groups.items() if isinstance(group, BaseModel)}
+    return merge(defaults, _as_json(config_type, merge(reading.settings, overrides)), by_prefix=False)
+
+
+def _chosen(files: Files, model: str | None, overrides: Mapping[str, Any]) -> ControlFile:
     candidates = [control for control in control_files(files, model) if control.is_preferred]
     if wanted := overrides.get("control_file"):
         for control in candidates:
             if control.name == wanted:
-                return load_control(files, control, overrides)
+                return control
         expected = listed((control.name for control in candidates), last="or")
         raise InputError(f"expected {expected}, found {printable(str(wanted))!r}", setting="control_file")
     current = [control for control in candidates if not _is_spare(files, control, candidates)] or candidates
     if len(current) > 1:
         names = listed((control.name for control in current), most=20, last="or")
         raise InputError(f"there are several control files; choose one of {names}", setting="control_file")
-    return load_control(files, current[0], overrides)
+    return current[0]
 
 
 def load_control(files: Files, control: ControlFile, overrides: Mapping[str, Any] | None = None) -> Assessment:
-    model, reading = model_named(control.model), _read(files, control, (overrides or {}).get(IMPORTED))
+    model = model_named(control.model)
+    reading = control.format.read_with(files, control.name, (overrides or {}).get(IMPORTED))
     from_files = reading.settings | {"control_file": control.name}
     settings = merge(from_files, {key: value for key, value in (overrides or {}).items() if key != "control_file"})
     try:
@@ -132,15 +141,6 @@ def load_control(files: Files, control: ControlFile, overrides: Mapping[str, Any
     except InputError as error:
         raise _located(error, reading, changes(from_files, settings)) from None
     return Assessment(files, model, control.format, reading, Problem(reading.data, config, notes), changed)
-
-
-def _read(files: Files, control: ControlFile, imported: Any) -> Reading[Any]:
-    if isinstance(control.format, StockFormat):
-        return control.format.read_with(files, control.name, imported)
-    if imported is not None:
-        cause = f"it applies to a stock's imported tables, not to the files of {control.format.title}"
-        raise InputError(cause, setting=IMPORTED)
-    return control.format.read(files, control.name)
 
 
 def _as_json(config_type: type[ModelConfig], settings: dict[str, Any]) -> dict[str, Any]:

@@ -6,15 +6,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from otolith.contract import Files
+from otolith.contract import IMPORTED, Files
 from otolith.errors import InputError
 from otolith.execution import LEGACY
 from otolith.formats.datasets import MEGABYTE, Folder, gather, is_zip, names_in, read_file, unzip
-from otolith.formats.stock.format import IMPORTED, StockFormat
 from otolith.formats.stock.tables import CORRECTIONS
 from otolith.limits import Limit
-from otolith.loading import Assessment, ControlFile, control_files, is_archived_input, is_last_resort, load
-from otolith.overrides import merge
+from otolith.loading import Assessment, ControlFile, control_files, is_archived_input, load, unchecked_settings
+from otolith.overrides import merge, nested
 from otolith.registry import follow_up_named, follow_ups
 from otolith.report.archive import (
     ARRAYS,
@@ -40,11 +39,28 @@ class Source:
 
     def load(self, model: str | None = None, overrides: Mapping[str, Any] | None = None) -> Assessment:
         """The archive's settings apply beneath the overrides, if the model and the control file are the same."""
-        overrides = overrides or {}
+        return load(self.files, *self._over_archive(model, overrides or {}))
+
+    def with_paths(self, model: str | None, overrides: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+        """The overrides, and on top of them values by their dotted paths, which may mend what the files have wrong.
+
+        Those that say how the files are read come first, since they decide which other settings there are.
+        """
+        merged = dict(overrides)
+        first = [path for path in values if path.partition(".")[0] in (IMPORTED, "control_file")]
+        for path in first:
+            merged = merge(merged, nested(path, values[path], {IMPORTED: {}}), by_prefix=False)
+        if others := [path for path in values if path not in first]:
+            like = unchecked_settings(self.files, *self._over_archive(model, merged))
+            for path in others:
+                merged = merge(merged, nested(path, values[path], like), by_prefix=False)
+        return merged
+
+    def _over_archive(self, model: str | None, overrides: Mapping[str, Any]) -> tuple[str | None, Mapping[str, Any]]:
         same_control = overrides.get("control_file") in (None, "", self.config.get("control_file"))
         if self.model is not None and model in (None, self.model) and same_control:
-            return load(self.files, self.model, merge(self._beneath(overrides), overrides))
-        return load(self.files, model, overrides)
+            return self.model, merge(self._beneath(overrides), overrides)
+        return model, overrides
 
     def _beneath(self, overrides: Mapping[str, Any]) -> Mapping[str, Any]:
         """A stock's defaults depend on how it is imported. If that changes, only the user's own settings are kept."""
@@ -148,11 +164,7 @@ def _at_path(path: Path, model: str | None) -> Source:
         raise InputError("it is a link to somewhere outside its folder: give the file itself", str(path))
     control = _control_named(folder, path.name, model)
     extras = [name for name in folder if name.casefold() == CREDIT_FILE.casefold()]
-    if not isinstance(control.format, StockFormat):
-        used = control.format.read(folder, control.name).files
-    else:  # whether its model can be made of it is found later, so that it can still be inspected
-        used = [path.name] if is_last_resort(control.format) else [*control.format.source.read(folder, path.name).files]
-        extras += [name for name in folder if name == CORRECTIONS]
+    used = control.format.files_of(folder, control.name)
     return Source({name: folder[name] for name in used + extras}, control.model, {"control_file": path.name})
 
 
@@ -162,7 +174,7 @@ def _control_named(folder: Folder, name: str, model: str | None) -> ControlFile:
         control = control_files(folder, model, among=[name])[0]
     except InputError:
         control = None
-    if control and not is_last_resort(control.format):
+    if control and not control.format.is_last_resort:
         return control
     return control_files({each: folder[each] for each in (name, CORRECTIONS) if each in folder}, model, among=[name])[0]
 

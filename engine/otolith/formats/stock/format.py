@@ -1,42 +1,43 @@
 """A stock's tables, as the registry knows them: each source feeds both the VPA and the ASPM."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from pydantic import ValidationError
 
 from otolith.aspm import config as aspm
-from otolith.contract import Files, Format, Reading
+from otolith.contract import Files, Format, Importer, Reading
 from otolith.errors import InputError
 from otolith.formats.stock.aspm_settings import read_aspm
-from otolith.formats.stock.catches import is_wholly_aged
+from otolith.formats.stock.catches import aged_catches, is_wholly_aged
 from otolith.formats.stock.sources import SOURCES, StockSource, claims, read_stock
-from otolith.formats.stock.tables import Stock
+from otolith.formats.stock.tables import CORRECTIONS, Stock
 from otolith.formats.stock.vpa_settings import read_vpa
 from otolith.formats.vpa2box.inputs_writer.files import write_inputs
 from otolith.formats.vpa2box.outputs.files import write_outputs
 from otolith.schema import Settings
 from otolith.vpa import config as vpa
 
-IMPORTED = "imported"  # the group of settings that says how the tables become a model's data
 
-
-@dataclass(frozen=True, kw_only=True)
 class StockFormat(Format[Any, Any, Any]):
-    """`read_with` is also given what the user has set of the group `imported`."""
-
-    source: StockSource
-    read_with: Callable[[Files, str, Any], Reading[Any]]
+    """One that has an importer."""
 
 
-def preferred_model(files: Files, control: str) -> str:
-    """The VPA if there are numbers at age for the whole catch, and otherwise the ASPM."""
+def _preferred_model(files: Files, control: str) -> str:
+    """The VPA if there are numbers at age for the whole catch; or some ages, and not the index that an ASPM needs."""
     try:
-        return "vpa" if is_wholly_aged(read_stock(files, control)) else "aspm"
+        stock = read_stock(files, control)
+        has_index = any(table.role.is_index for table in stock.tables)
+        return "vpa" if is_wholly_aged(stock) or (not has_index and aged_catches(stock)) else "aspm"
     except InputError:
         return "vpa"  # either model will name the fault
+
+
+def _files(source: StockSource, files: Files, control: str) -> list[str]:
+    """A spreadsheet that is named stands alone."""
+    own = [control] if source.is_last_resort else source.read(files, control).files
+    return [*own, *(name for name in files if name == CORRECTIONS)]
 
 
 def _formats(
@@ -50,7 +51,14 @@ def _formats(
         return build(read_stock(files, control), valid)
 
     return [
-        StockFormat(each.title, partial(claims, each), read_with, source=each, read_with=read_with, **writers)
+        StockFormat(
+            each.title,
+            partial(claims, each),
+            read_with,
+            importer=Importer(read_with, _preferred_model, partial(_files, each)),
+            is_last_resort=each.is_last_resort,
+            **writers,
+        )
         for each in SOURCES
     ]
 

@@ -20,8 +20,6 @@ from otolith.words import listed
 
 
 class StockSource(NamedTuple):
-    """A source that `is_last_resort` is asked only about a dataset in which no other format finds a control file."""
-
     title: str
     is_control: Callable[[Files, str], bool]
     read: Callable[[Files, str], Stock]
