@@ -5,7 +5,7 @@ import pytest
 
 from otolith.errors import ModelError
 from otolith.simulator.biology import LENGTHS
-from otolith.simulator.equilibrium import fit_curve
+from otolith.simulator.equilibrium import fit_curve, fit_mean_curve
 from otolith.simulator.kernels import FISHED, UNFISHED
 from otolith.simulator.pilot import PILOT, run_pilot
 from otolith.simulator.quarters import by_class, class_f
@@ -112,6 +112,14 @@ def test_a_curve_is_recovered_with_or_without_its_slope():
     spawners = np.linspace(100, 900, 20)
     for slope in (None, 250 / 4e6):
         assert fit_curve(spawners, 4e6 * spawners / (250 + spawners), slope)[1:] == pytest.approx((4e6, 250), rel=1e-6)
+
+
+def test_a_mean_curve_passes_between_recruits_half_above_it_and_half_below():
+    spawners = np.repeat(np.linspace(100, 900, 10), 2)
+    recruits = 4e6 * spawners / (250 + spawners) * np.tile([0.5, 1.5], 10)
+    assert fit_curve(spawners, recruits)[1:] == pytest.approx((4e6 * 0.75**0.5, 250), rel=1e-6)
+    for slope in (None, 250 / 4e6):
+        assert fit_mean_curve(spawners, recruits, slope)[1:] == pytest.approx((4e6, 250), rel=1e-6)
 
 
 def test_the_papers_curve_gives_median_recruitment():

@@ -10,6 +10,7 @@ from otolith.errors import ModelError
 from otolith.execution import execute
 from otolith.loading import load
 from otolith.population.stock_recruit import Curve, Shape
+from otolith.simulator.estimators import vpa
 from otolith.simulator.estimators.aspm import aspm_problem
 from otolith.simulator.estimators.fitting import run_model, unfished_numbers
 from otolith.simulator.estimators.fox import fit_fox
@@ -17,6 +18,7 @@ from otolith.simulator.quantities import QUANTITIES
 from otolith.simulator.realisation import realise
 from otolith.simulator.sampling import observe
 from otolith.simulator.scoring import Estimates, fits_of, kobe_score, ratio
+from otolith.simulator.truth import truth_of
 from otolith.simulator.working_up import work_up
 from support.simulation import NO_NOISE, TWO_GEARS, small, small_files
 
@@ -74,6 +76,30 @@ def test_the_assessments_get_the_whole_catch_and_an_unfished_stock_that_is_the_t
     )
     per_monthly_recruit = 12 / cohorts.per_year * alive @ cohorts.spawning_weight
     assert per_monthly_recruit == pytest.approx(setup.biology.spawners_per_recruit, rel=0.02)
+
+
+def test_the_vpas_curve_gives_mean_recruitment_as_the_true_one_does():
+    """At the same fit, a curve through the median of noisy recruits has a far lower Bmsy."""
+    noisy, b_msy = {"recruitment": {"sigma": 1.8}, "last_year": 2000}, {}
+    setup = small(noisy)
+    history = realise(setup, 1, 0.04)
+    truth, worked = truth_of(setup, history), work_up(setup, observe(setup, history, 1))
+    for source in ("expected", "realised"):
+        setup = small(noisy, {"truth": {"curve_from": source}})
+        fit = vpa.assess(setup, worked, float(truth["steepness"])).values
+        b_msy[source] = fit["biomass"][-1] / fit["b_over_bmsy"][-1] / truth["b_msy"]
+        assert aspm_problem(setup, worked, 0.7).config.recruitment.bias_correction == (source == "expected")
+    assert b_msy["expected"] == pytest.approx(1, abs=0.15)  # the VPA's own error, in 20 years of 12 cells
+    assert b_msy["realised"] < 0.9 * b_msy["expected"]
+
+
+def test_the_catch_of_a_fishery_too_small_to_sample_is_still_aged():
+    tiny = {"fisheries": {"PS": {"catchability": 1e-5}, "LL2": {"catchability": 1e-5}}}
+    setup = small(TWO_GEARS, tiny)
+    seen = observe(setup, realise(setup, 1, 0.04), 1)
+    assert not seen.aged[:, 1:].any()
+    by_gear = work_up(setup, seen).catch_at_age.sum(axis=(0, 2))
+    assert by_gear == pytest.approx([seen.catch[:, 1].sum(), seen.catch[:, [0, 2]].sum()], rel=1e-9)
 
 
 def test_the_fox_model_recovers_its_own_parameters():

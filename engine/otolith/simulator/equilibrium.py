@@ -54,6 +54,13 @@ def fit_curve(spawners: Floats, recruits: Floats, beta_over_alpha: float | None 
     return curve_and_misfit(found.x)[0]
 
 
+def fit_mean_curve(spawners: Floats, recruits: Floats, beta_over_alpha: float | None = None) -> Curve:
+    """As `fit_curve`, but giving the mean: the recruits are first raised by their sum over their median curve's."""
+    median = fit_curve(spawners, recruits)
+    raised = recruits.sum() / (median.omega * spawners / (median.beta + spawners)).sum()
+    return fit_curve(spawners, raised * recruits, beta_over_alpha)
+
+
 def beta_over_alpha(steepness: float, spawners_per_recruit: float) -> float:
     alpha, beta = beverton_holt_parameters(1.0, min(steepness, STEEPEST), spawners_per_recruit)
     return beta / alpha

@@ -7,7 +7,7 @@ import numpy as np
 from otolith.numerics.arrays import Arrays, Floats
 from otolith.population.reference_points import F_LIMIT
 from otolith.population.stock_recruit import Curve, steepness_form
-from otolith.simulator.equilibrium import Life, fit_curve, largest_yield
+from otolith.simulator.equilibrium import Life, fit_curve, fit_mean_curve, largest_yield
 from otolith.simulator.kernels import FISHED, UNFISHED
 from otolith.simulator.quantities import from_biomass
 from otolith.simulator.realisation import History
@@ -36,12 +36,9 @@ def totals_of(setup: Setup, history: History) -> Totals:
 def true_curve(setup: Setup, history: History) -> Curve:
     """One curve for the whole stock, through the monthly totals."""
     totals = totals_of(setup, history)
-    spawners, expected = totals.spawners[:, FISHED], history.expected_recruits
-    if setup.config.truth.curve_from == "realised":
-        return fit_curve(spawners, totals.recruits[:, FISHED])
-    curve = fit_curve(spawners, expected)
-    # Through the mean, and not the median, of the seasons.
-    return curve._replace(omega=expected.sum() / (spawners / (curve.beta + spawners)).sum())
+    if setup.config.truth.curve_gives_mean:
+        return fit_mean_curve(totals.spawners[:, FISHED], history.expected_recruits)
+    return fit_curve(totals.spawners[:, FISHED], totals.recruits[:, FISHED])
 
 
 def true_steepness(setup: Setup, curve: Curve) -> float:

@@ -45,20 +45,23 @@ def _share(part: Floats, whole: Floats, otherwise: Floats | float) -> Floats:
     return np.where(whole > 0.0, part / np.where(whole > 0.0, whole, 1.0), otherwise)
 
 
+def _per_fish(setup: Setup, sampled: Floats, size: Floats) -> Floats:
+    """A catch too small to sample takes the mean of its fishery's samples, or else of its gear's, or else of all."""
+    same_gear, of_fishery, its_size = gear_matrix(setup).T @ gear_matrix(setup), sampled.sum(axis=0), size.sum(axis=0)
+    of_all = _share(of_fishery.sum(axis=0), its_size.sum(axis=0), 0.0)
+    of_gear = _share(same_gear @ of_fishery, same_gear @ its_size, of_all)
+    return _share(sampled, size, _share(of_fishery, its_size, of_gear))
+
+
 def _raised(setup: Setup, seen: Observations) -> list[Floats]:
-    """The catch in numbers and in tonnes, [quarter, fishery, age]. One too small to sample takes its fishery's mean."""
+    """The catch in numbers and in tonnes, [quarter, fishery, age]."""
     sampled = [seen.aged, seen.aged_t]
     if setup.config.assessment.ages == "sliced":
         key = slicing_key(setup.biology)
         sampled = [seen.lengths @ key, seen.lengths * setup.biology.weight_at_length @ key]
-    size, pooling = (
-        seen.aged.sum(axis=2, keepdims=True),
-        np.tile(setup.cohorts.pooling, (len(setup.config.years), 1, 1)),
-    )
-    return [
-        seen.catch[:, :, None] * _share(each, size, _share(each.sum(axis=0), size.sum(axis=0), 0.0)) @ pooling
-        for each in sampled
-    ]
+    size = seen.aged.sum(axis=2, keepdims=True)
+    pooling = np.tile(setup.cohorts.pooling, (len(setup.config.years), 1, 1))
+    return [seen.catch[:, :, None] * _per_fish(setup, each, size) @ pooling for each in sampled]
 
 
 def _index(setup: Setup, seen: Observations, catch: Floats, quarters: int) -> Floats:

@@ -19,6 +19,11 @@ class TruthSettings(Settings):
         3, "Years of F at age", "Those before the last year set the fleet mix of every MSY.", ge=1, le=100
     )
 
+    @property
+    def curve_gives_mean(self) -> bool:
+        """Or else median recruitment. The estimators' curves must do as the true one does, or MSY would differ."""
+        return self.curve_from == "expected"
+
 
 class AssessmentSettings(Settings):
     vpa: bool = option(True, "VPA", "Tuned to the CPUE of each age.")

@@ -44,10 +44,12 @@ def aspm_problem(setup: Setup, worked: WorkedUp, steepness: float | None) -> Pro
         catch_at_age={fleet: worked.catch_at_age[:, number] for number, fleet in enumerate(fleets)},
         selectivity={},
     )
+    # Without true deviations the mean is the median, and a correction for the sigma assumed would itself be a bias.
+    gives_mean = setup.config.truth.curve_gives_mean and setup.config.recruitment.sigma > 0.0
     config = AspmConfig(
         steepness=steepness or AspmConfig().steepness,
         estimate_steepness=steepness is None,
-        recruitment=RecruitmentSettings(lag_years=0, sigma=chosen.recruitment_sigma),
+        recruitment=RecruitmentSettings(lag_years=0, sigma=chosen.recruitment_sigma, bias_correction=gives_mean),
         catch_at_age=CatchAtAgeSettings(likelihood="multinomial", weight=chosen.sample_size),
         fleets=dict.fromkeys(fleets, FleetSettings(selectivity="estimated")),
         indices={INDEX: IndexSettings(fleet=chosen.index_gear, units="numbers", sigma=chosen.index_sigma)},

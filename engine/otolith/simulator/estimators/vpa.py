@@ -9,7 +9,7 @@ from otolith.numerics.arrays import Floats
 from otolith.population.per_recruit import Schedule, per_recruit
 from otolith.population.reference_points import F_LIMIT
 from otolith.simulator.cohorts import cohort_ages
-from otolith.simulator.equilibrium import Life, beta_over_alpha, fit_curve, largest_yield
+from otolith.simulator.equilibrium import Life, beta_over_alpha, fit_curve, fit_mean_curve, largest_yield
 from otolith.simulator.estimators.fitting import Fitted, assumed_m, from_numbers, has_reservations, run_model
 from otolith.simulator.setup import Setup
 from otolith.simulator.working_up import WorkedUp
@@ -121,7 +121,10 @@ def assess(setup: Setup, worked: WorkedUp, steepness: float | None) -> Fitted:
     if fit.convergence.on_bound:
         raise ModelError("The indices do not determine the size of the stock: a parameter ended on its bound.")
     numbers, unfished = fit.N[0, :-1], per_recruit(0.0, Schedule(m, m, m, cohorts.spawning_weight))[1]
-    curve = fit_curve(fit.ssb[0], numbers[:, 0], None if steepness is None else beta_over_alpha(steepness, unfished))
+    curve_through = fit_mean_curve if setup.config.truth.curve_gives_mean else fit_curve
+    curve = curve_through(
+        fit.ssb[0], numbers[:, 0], None if steepness is None else beta_over_alpha(steepness, unfished)
+    )
     f, catch_weight = fit.F[0, mix].mean(axis=0), worked.catch_weight[mix].mean(axis=0)
     life = Life(m, f, catch_weight, cohorts.weight, cohorts.spawning_weight)
     peak = largest_yield([life], curve, F_LIMIT / cohorts.per_year)
