@@ -18,10 +18,11 @@ def option(default: Any, title: str, explanation: str, shown_if: dict[str, Any] 
     """Declare a setting with the words that its form shows.
 
     `shown_if` maps a sibling's name (or `/name` from the top of the config) to the values for which this setting
-    applies: a list of them, or `{"min": n}`. Among the `rules`, `labels` gives the words for each choice and
-    `multiline` asks for a text area; the rest are pydantic's.
+    applies: a list of them, or `{"min": n}`. Among the `rules`, `labels` gives the words for each choice,
+    `multiline` asks for a text area, and `addable` marks a table whose rows are the user's to add and remove: it gives
+    the `noun` for a row, and the column that a new one `needs`. A removed row is None. The rest are pydantic's.
     """
-    hints = {"shown_if": shown_if, "labels": rules.pop("labels", None), "multiline": rules.pop("multiline", None)}
+    hints = {"shown_if": shown_if} | {name: rules.pop(name, None) for name in ("labels", "multiline", "addable")}
     extra: dict[str, Any] = {name: hint for name, hint in hints.items() if hint}
     return Field(default, title=title, description=explanation, json_schema_extra=extra, **rules)
 

@@ -59,10 +59,12 @@ def _written(value: Any) -> str:
 
 @dataclass(frozen=True)
 class Grid:
-    """Rows of the same fields, such as the indices or the M at each age."""
+    """Rows of the same fields, such as the indices or the M at each age. `noun` names one if they may be added."""
 
     title: str
     conditions: list[tuple[Path, Any]]
+    noun: str = ""
+    removed: list[str] = field(default_factory=list)
     rows: list[tuple[str, str, list[Field]]] = field(default_factory=list)  # name, label, fields
 
 
@@ -129,7 +131,7 @@ class _Builder:
     def group(self, schema: Schema, values: Mapping[str, Any], path: Path) -> Group:
         group = Group(schema["title"], schema.get("description", ""), self.conditions(schema, path))
         if isinstance(schema.get("additionalProperties"), Mapping):
-            group.grids.extend(self.grids(self.resolve(schema["additionalProperties"]), values, path))
+            group.grids.extend(self.grids(schema, values, path))
         for name, raw in schema.get("properties", {}).items():
             inner, value = self.resolve(raw), values[name]
             if inner.get("type") != "object":
@@ -138,13 +140,14 @@ class _Builder:
                 group.groups.append(self.group(inner, value, (*path, name)))
         return group
 
-    def grids(self, row_schema: Schema, rows: Mapping[str, Any], path: Path) -> list[Grid]:
+    def grids(self, schema: Schema, rows: Mapping[str, Any], path: Path) -> list[Grid]:
+        row_schema, noun = self.resolve(schema["additionalProperties"]), schema.get("addable", {}).get("noun", "")
+        removed = [key for key, row in rows.items() if row is None]
         columns = {name: self.resolve(raw) for name, raw in row_schema["properties"].items()}
         grids: dict[str, Grid] = {}
-        for key, row in rows.items():
+        for key in (key for key in rows if key not in removed):
             title, label, shown_if = self.row_labels.get(".".join((*path, key)), RowLabel("", key))
-            fields = [self.field(column, row[name], (*path, key, name)) for name, column in columns.items()]
-            grids.setdefault(title, Grid(title, self.conditions({"shown_if": shown_if or {}}, path))).rows.append(
-                (key, label, fields)
-            )
+            fields = [self.field(column, rows[key][name], (*path, key, name)) for name, column in columns.items()]
+            conditions = self.conditions({"shown_if": shown_if or {}}, path)
+            grids.setdefault(title, Grid(title, conditions, noun, removed)).rows.append((key, label, fields))
         return list(grids.values())

@@ -1,5 +1,7 @@
 """The tables that go into a simulation, and those that come out of it."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -8,6 +10,7 @@ from otolith.examples import EXAMPLES
 from otolith.execution import execute, stored_files
 from otolith.extraction import extract
 from otolith.loading import control_files, load
+from otolith.simulator.checks import fingerprint
 from otolith.simulator.quantities import QUANTITIES
 from support.simulation import TWO_GEARS, rows_of, scenario_files, setup_of, small, small_files, sst_table, total
 
@@ -135,9 +138,49 @@ def test_effort_by_cell_and_month_is_placed_and_scaled():
     left_out = [note.text for note in setup.fisheries.notes]
     assert left_out[0] == "effort.csv: 1 row outside 1981–1992 left out."
     assert "no row for 1982–1989 and 1991, so nobody fishes" in left_out[1]
+    assert "no row for month 2–4 and 6–11 of any year" in left_out[2]
     assert (
-        "25.00% of the effort of LL is on land or outside zone 1, and is left out (1 row, from line 5)" in left_out[2]
+        "25.00% of the effort of LL is on land or outside zone 1, and is left out (1 row, from line 5)" in left_out[3]
     )
+
+
+def test_places_may_be_written_with_their_hemisphere():
+    table = "yy,mm,lat5,lon5,fleet,effort\n1981,1,05S,150E,LL,1\n1981,1,2.5°N,170 w,LL,1\n1981,1,10N,155E,LL,1"
+    effort = small(effort=table).data.effort
+    assert (effort.latitude.tolist(), effort.longitude.tolist()) == ([-5, 2.5, 10], [150, 190, 155])
+
+
+def test_months_may_run_across_a_table_or_down_it():
+    usual, months = small(SOI_ON, soi=SOI).data, "Jan,Feb,Mar,Apr,May,June,July,Aug,Sep,Oct,Nov,Dec"
+    across = f"Year,{months}\n" + "".join(f"{year},{','.join(map(str, range(-3, 9)))}\n" for year in YEARS)
+    rows = sst_table().decode().splitlines()[1:]
+    down = ["lat,lon,month,sst"] + [
+        f"{lat},{lon},{month},{value}"
+        for lat, lon, *values in (row.split(",") for row in rows)
+        for month, value in enumerate(values, 1)
+    ]
+    for temperature in (down, [f"lat,lon,{months}", *rows]):
+        other = small(SOI_ON, soi=across, sst="\n".join(temperature)).data
+        assert (other.soi.first_year, other.soi.values.tolist()) == (1981, usual.soi.values.tolist())
+        assert other.temperature.values.tolist() == usual.temperature.values.tolist()
+
+
+def test_a_table_that_is_not_read_is_not_passed_over_in_silence(finished):
+    effort = b"year,fishery,effort\n1985,LL,1"
+    stray = {"catch_and_effort.csv": effort, "data/hooks.csv": effort, "darwin.csv": b"a,b", "ocean.nc": b"CDF"}
+    harmless = {"notes.txt": b"Mine", "data/costs.csv": b"a,b", "sst copy.csv": sst_table(), "results.xlsx": b""}
+    notes = load(small_files() | stray | harmless).problem.notes
+    assert notes[0].text.startswith("Not read: catch_and_effort.csv, darwin.csv, data/hooks.csv and ocean.nc. ")
+    assert [note for note in load(finished[1]("tables", None)).problem.notes if note.kind == "warning"] == []
+    with pytest.raises(InputError, match=r"Effort 2020\.xlsx: expected the effort table as text: save it as CSV"):
+        load(small_files() | {"Effort 2020.xlsx": b"PK"})
+
+
+def test_the_fingerprint_tells_the_same_soi_in_other_years():
+    longer = SOI + "".join(f"1993,{month},{month}\n" for month in range(1, 13))
+    earlier = re.sub(r"19\d\d", lambda year: str(int(year[0]) - 1), longer)
+    one, other = (small(SOI_ON, soi=table) for table in (longer, earlier))
+    assert fingerprint(one.data, one.config) != fingerprint(other.data, other.config)
 
 
 @pytest.mark.parametrize(
@@ -193,7 +236,9 @@ def test_written_settings_read_back_the_same():
             "effort.csv, line 3: expected a fishery of the settings, LL, found 'PS'",
         ),
         ({"effort": "year,fishery,effort\n1985,LL,-1"}, "effort.csv, line 2: expected an effort of 0 or more"),
-        ({"effort": "year,fishery,effort\n1960,LL,1"}, "effort.csv has no effort of LL in zone 1 in 1981–1992"),
+        ({"effort": "year,fishery,effort\n1960,LL,1"}, "effort.csv has no effort of LL in 1981–1992: add its rows"),
+        ({"effort": "year,lat,lon,fishery,effort\n1985,50,150,LL,1"}, "of LL in zone 1 in 1981–1992: change its zone"),
+        ({"effort": "year,lat,lon,fishery,effort\n1985,5E,150,LL,1"}, "line 2: expected a latitude from -90 to 90"),
         ({"effort": "year,lat,fishery,effort\n1985,0,LL,1"}, "effort.csv, line 1: expected both lat and lon_east"),
         ({"mine": ESTIMATES + "A,3,msy,,1"}, "mine.csv, line 2: expected a realisation from 1 to 2, found 3"),
         ({"mine": ESTIMATES + "A,1,biomass,1998,1"}, "mine.csv, line 2: expected a year in 1981–1992"),
@@ -247,6 +292,13 @@ def test_a_faulty_setting_in_the_file_is_named_with_its_line():
         ({}, {"soi": SOI}, "soi.csv is not used"),
         ({}, {"sst": sst_table().replace(b"27.88", b"", 1)}, "gaps in the temperature of 1 cell"),
         ({"effort": {"sigma": 1}}, {"effort": "year,fishery,effort\n1985,LL,1"}, "gives the effort: effort.sigma."),
+        ({"effort": {"small_gear_growth": 2}}, {}, "no fishery has small gears: effort.small_gear_growth."),
+        ({"effort": {"seine_years": 2}}, {}, "no fishery is a purse seine: effort.seine_years."),
+        ({"fishing": {"season_amplitude": 0.5}}, {}, "no fishery has a season: fishing.season_amplitude."),
+        ({"least_ocean_fraction": 0.5}, {}, "sst.csv gives no ocean_fraction below 1: least_ocean_fraction."),
+        ({"growth": {"k_per_month": [0.073, 0.04]}}, {}, "sexes_differ is false: the females' growth.k_per_month."),
+        ({}, {"effort": "year,quarter,fishery,effort\n1985,4,LL,1"}, "no row for quarter 1–3 of any year"),
+        ({}, {"mine": ESTIMATES + "A,1,B/Bmsy,1991,1"}, "A has no b_over_bmsy for 1992"),
         ({"zones": [{"north": 10}]}, {}, "No zone holds 3 cells"),
         ({"tags": {"first_year": 1991, "last_year": 1994}}, {}, "Only 1,000 of the 2,000 tag releases"),
         ({}, {"mine": ESTIMATES + "A,1,msy,,1"}, "Nothing shows that the outside estimates"),
@@ -255,3 +307,12 @@ def test_a_faulty_setting_in_the_file_is_named_with_its_line():
 def test_what_has_no_effect_is_pointed_out(overrides, tables, warning):
     notes = load(small_files(**tables), overrides=overrides).problem.notes
     assert [note.kind for note in notes if warning in note.text] == ["warning"]
+
+
+def test_a_setting_that_the_file_gives_and_leaves_switched_off_is_pointed_out():
+    def warnings(files, **overrides):
+        return [note.text for note in load(files, overrides=overrides).problem.notes if note.kind == "warning"]
+
+    files = small_files({"assessment": {"steepness": 0.5}})
+    assert warnings(files) == ["Without effect while steepness_from is truth: assessment.steepness."]
+    assert warnings(files, assessment={"steepness_from": "given"}, fishing={"level": "harvest"}) == []

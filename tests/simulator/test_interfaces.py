@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 from otolith.report.streams import write_folder
 from otolith_backend.commands.app import app
-from support.simulation import TWO_GEARS, rows_of, small_files, total
+from support.simulation import SEINE, TWO_GEARS, rows_of, small_files, total
 
 
 def unzipped(content):
@@ -21,8 +21,18 @@ def test_from_the_form_to_the_maps_and_a_saved_realisation(page, server):
     page.get_by_role("link", name="Change settings").click()
     expect(page.get_by_label("Level of fishing: Q2")).to_be_hidden()
     page.get_by_label("Realisations", exact=True).fill("3")
+    run = page.get_by_role("button", name="Run", exact=True)
+    expect(run).to_be_enabled()  # once the form's script has run
     page.get_by_label("PS: q", exact=True).fill("0.5")
-    page.get_by_role("button", name="Run", exact=True).click()
+    page.get_by_label("as a copy of").select_option("PS")
+    for name in ("Seine 2", "seine 2"):
+        page.get_by_label("New fishery").fill(name)
+        page.keyboard.press("Enter")
+    expect(page.locator(".add-row")).to_contain_text("There is already a row called Seine 2")
+    page.get_by_label("Seine 2: Length").fill("70")
+    page.get_by_role("button", name="Remove PS").click()
+    expect(page.locator("#change-count")).to_have_text("1 changed, 1 added, 1 removed")
+    run.click()
     page.wait_for_selector("#verdict")
     page.wait_for_selector("body[data-figures=drawn]")
     drawn = {plot.get_attribute("data-name") for plot in page.locator(".plot:has(.main-svg)").all()}
@@ -31,6 +41,9 @@ def test_from_the_form_to_the_maps_and_a_saved_realisation(page, server):
     result = server.result(run_id)
     msy = result["ratios"]["aspm"]["msy"]
     assert result["realisations"] == 3
+    fisheries = server.http.get(f"/api/v1/runs/{run_id}").json()["config"]["fisheries"]
+    assert (list(fisheries), fisheries["PS"]) == (["LL", "PS", "Seine 2"], None)
+    assert fisheries["Seine 2"].items() >= (SEINE | {"catchability": 0.5, "length_cm": 70}).items()
     expect(page.locator("#table-ratio_summary")).to_contain_text("{median:.2f} ({q25:.2f}–{q75:.2f})".format(**msy))
 
     catch_map = page.locator("[data-name=catch_map]")
@@ -51,6 +64,7 @@ def test_from_the_form_to_the_maps_and_a_saved_realisation(page, server):
     assert server.http.post(f"{extracts}/vpa?item=4").status_code == 422
     assert server.http.post(f"{extracts}/tables?item=1").status_code == 422
     files = unzipped(server.http.get(f"{extracts}/tables").content)
+    assert [row["fishery"] for row in rows_of(files["common/fisheries.csv"])] == ["LL", "Seine 2"]
     files["outside.csv"] = b"realisation,quantity,value\n3,msy,%r" % (2 * result["truth"]["msy"]["values"][2])
     scored = server.result(server.start(server.dataset(files), "simulation"))
     assert scored["ratios"]["outside"]["msy"]["values"] == [None, None, 2.0]

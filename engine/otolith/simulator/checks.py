@@ -10,14 +10,14 @@ from otolith.errors import InputError
 from otolith.limits import Limit
 from otolith.schema import Note
 from otolith.simulator.biology import LENGTHS
-from otolith.simulator.config.fishing import EffortSettings
 from otolith.simulator.config.simulation import SimulationConfig
 from otolith.simulator.data import SimulationData
-from otolith.simulator.quantities import ESTIMATORS
+from otolith.simulator.left_out import left_out
+from otolith.simulator.quantities import ESTIMATORS, QUANTITIES
 from otolith.simulator.setup import Setup, require, set_up
 from otolith.simulator.tags import monthly_releases
 from otolith.simulator.working_up import gears_of
-from otolith.words import counted, listed, span
+from otolith.words import listed, span
 
 # The settings that change neither the truth nor what is observed of it.
 NOT_OF_THE_TRUTH = {"control_file", "title", "realisations", "assessment", "export"}
@@ -28,11 +28,11 @@ BYTES_BY_STRATUM, BYTES_BY_QUARTER, BYTES_BY_TAG, BYTES_BY_YEAR, BYTES_BY_MAP_CE
 def fingerprint(data: SimulationData, config: SimulationConfig) -> str:
     """The same for two simulations whose realisations are the same."""
     tables = [
-        numbers_fingerprint(
-            *(each for name, each in vars(table).items() if isinstance(each, np.ndarray) and name != "lines")
-        )
+        numbers_fingerprint(value) if isinstance(value, np.ndarray) else repr(value)
         for table in (data.temperature, data.soi, data.effort)
         if table
+        for name, value in vars(table).items()
+        if name not in ("file", "lines")
     ]
     settings = config.model_dump_json(exclude=NOT_OF_THE_TRUTH, exclude_defaults=True)
     return hashlib.sha256("".join([settings, *tables]).encode()).hexdigest()[:16]
@@ -43,7 +43,7 @@ def synthetic_inputs(data: SimulationData, config: SimulationConfig) -> list[str
         "temperature": data.temperature is None,
         "SOI": data.soi is None and config.movement.soi_effect,
         "effort": data.effort is None,
-        "map of effort": data.effort is not None and np.isnan(data.effort.latitude[0]),
+        "map of effort": data.effort is not None and not data.effort.is_placed,
         "tag releases": monthly_releases(config).any(),
     }
     return [name for name, is_so in invented.items() if is_so]
@@ -93,6 +93,9 @@ def _check_estimates(data: SimulationData, config: SimulationConfig) -> Iterator
             if row.year is not None and row.year not in config.years:
                 cause = f"expected a year in {span(config.first_year, config.last_year)}, found {row.year}"
                 raise InputError(cause, row.file, row.line)
+        status = {row.quantity for row in rows if QUANTITIES[row.quantity].scored == "last"}
+        if early := sorted(status - {row.quantity for row in rows if row.year == config.last_year}):
+            yield f"{name} has no {listed(early, last='or')} for {config.last_year}, the year whose status is scored."
     if data.estimates and not config.export.fingerprint:
         yield (
             "Nothing shows that the outside estimates were made from the tables of these very settings and seed. "
@@ -106,32 +109,10 @@ def _check_estimates(data: SimulationData, config: SimulationConfig) -> Iterator
         require(config.export.fingerprint == fingerprint(data, config), cause, "export.fingerprint")
 
 
-def _left_out(setup: Setup) -> Iterator[str]:
-    data, config = setup.data, setup.config
-    if data.soi and not config.movement.soi_effect:
-        yield f"{data.soi.file} is not used, since the SOI effect on movement is off."
-    if data.effort:
-        still_used = {"patchiness"} if np.isnan(data.effort.latitude[0]) else set()
-        if idle := [
-            f"effort.{name}"
-            for name, value in EffortSettings()
-            if getattr(config.effort, name) != value and name not in still_used
-        ]:
-            yield f"Without effect while {data.effort.file} gives the effort: {listed(idle)}."
-    if not data.temperature and config.least_ocean_fraction != SimulationConfig().least_ocean_fraction:
-        yield "Without effect while the temperature is synthetic: least_ocean_fraction."
-    if table := data.temperature:
-        known = np.isfinite(table.values).any(axis=(0, 1)) & (table.ocean_fraction >= config.least_ocean_fraction)
-        if gaps := int(known.sum()) - setup.ocean.n_cells:
-            yield f"{table.file} has gaps in the temperature of {counted(gaps, 'cell')}, and these are taken as land."
-    if outside := int((setup.ocean.zone == 0).sum()):
-        yield f"No zone holds {counted(outside, 'cell')} of the ocean, so the fish there are never caught."
-
-
 def check(data: SimulationData, config: SimulationConfig) -> list[Note]:
     setup = set_up(data, config)
     _check_assessments(setup)
-    warnings = [*_check_tags(setup), *_check_estimates(data, config), *_left_out(setup)]
+    warnings = [*_check_tags(setup), *_check_estimates(data, config), *left_out(setup)]
     notes = [*(Note(kind="warning", text=text) for text in warnings), *setup.fisheries.notes]
     if synthetic := synthetic_inputs(data, config):
         text = f"Synthetic, and so of no real fishery or ocean: the {listed(synthetic)}."

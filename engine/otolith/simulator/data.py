@@ -1,5 +1,6 @@
 """The tables that a user may add to a simulation's settings. Where one is absent, a synthetic one is made."""
 
+import math
 from dataclasses import dataclass, field
 
 from otolith.numerics.arrays import Floats, Ints
@@ -46,6 +47,10 @@ class Effort:
     longitude: Floats
     values: Floats
 
+    @property
+    def is_placed(self) -> bool:
+        return not math.isnan(self.latitude[0])
+
 
 @dataclass(frozen=True)
 class OutsideEstimate:
@@ -61,10 +66,14 @@ class OutsideEstimate:
 
 @dataclass(frozen=True)
 class SimulationData:
-    """`estimates` are by the name of the outside model. `files` holds the other tables and their credit, as given."""
+    """`estimates` are by the name of the outside model. `files` holds the other tables and their credit, as given.
+
+    `switched_off` names what the file of settings gives, but leaves without effect.
+    """
 
     temperature: Temperature | None = None
     soi: Soi | None = None
     effort: Effort | None = None
     estimates: dict[str, list[OutsideEstimate]] = field(default_factory=dict)
     files: dict[str, bytes] = field(default_factory=dict)
+    switched_off: frozenset[str] = frozenset()

@@ -41,10 +41,6 @@ class Fisheries:
         return np.asarray(self.effort.any(axis=0).sum(axis=0))
 
 
-def used_fisheries(config: SimulationConfig) -> dict[str, Fishery]:
-    return {name: fishery for name, fishery in config.fisheries.items() if fishery.used}
-
-
 def selectivity(fishery: Fishery) -> Floats:
     """Eq. 21, or a normal curve."""
     if fishery.selectivity == "logistic":
@@ -68,7 +64,7 @@ def lognormal(rng: np.random.Generator, sigma: float | Floats, shape: tuple[int,
 
 def _grounds(config: SimulationConfig, ocean: Ocean, name: str) -> Floats:
     """A fishery's synthetic map. Purse seiners keep to the equatorial band."""
-    fishery = config.fisheries[name]
+    fishery = config.used_fisheries[name]
     is_seine = fishery.gear in ("associated", "unassociated")
     fished = (ocean.zone == fishery.zone) & ((np.abs(ocean.latitude) < EQUATORIAL_BAND) | (not is_seine))
     if not fished.any():
@@ -80,7 +76,7 @@ def _grounds(config: SimulationConfig, ocean: Ocean, name: str) -> Floats:
 
 def _synthetic_effort(config: SimulationConfig, ocean: Ocean, name: str) -> Floats:
     """A trend times a fixed map times noise, by [month, cell]."""
-    chosen, gear, n_months = config.effort, config.fisheries[name].gear, config.n_months
+    chosen, gear, n_months = config.effort, config.used_fisheries[name].gear, config.n_months
     if gear in ("longline", "small"):
         trend = np.linspace(1.0, chosen.longline_growth if gear == "longline" else chosen.small_gear_growth, n_months)
     else:
@@ -95,13 +91,15 @@ def _given_effort(config: SimulationConfig, ocean: Ocean, name: str, table: Effo
     """A row's effort is spread evenly over its months, and effort without a place over the synthetic map."""
     rows = table.fishery == (table.names.index(name) if name in table.names else -1)
     rows &= (table.year >= config.first_year) & (table.year <= config.last_year) & (table.values > 0.0)
-    is_placed, zone = not np.isnan(table.latitude[0]), config.fisheries[name].zone
+    is_placed, zone = table.is_placed, config.used_fisheries[name].zone
     cells = ocean.cells_at(table.latitude[rows], table.longitude[rows]) if is_placed else np.zeros(rows.sum(), np.int64)
     kept = (cells != LAND) & (ocean.zone[cells] == zone) if is_placed else cells == 0
     values = table.values[rows]
     if not kept.any():
-        cause = f"{table.file} has no effort of {name} in zone {zone} in {span(config.first_year, config.last_year)}"
-        raise InputError(f"{cause}: add it, or do not use this fishery", setting=f"fisheries.{name}")
+        where = f"in zone {zone} " * bool(rows.any())
+        cause = f"{table.file} has no effort of {name} {where}in {span(config.first_year, config.last_year)}"
+        advice = "change its zone" if where else "add its rows to that table"
+        raise InputError(f"{cause}: {advice}, or remove this fishery", setting=f"fisheries.{name}")
     if not kept.all():
         text = (
             f"{table.file}: {values[~kept].sum() / values.sum():.2%} of the effort of {name} is on land or outside "
@@ -122,16 +120,24 @@ def _check_table(config: SimulationConfig, table: Effort, notes: list[Note]) -> 
     for number, name in enumerate(table.names):
         if name not in config.fisheries:
             cause = f"expected a fishery of the settings, {listed(config.fisheries, 16, 'or')}, found {name!r}"
-            raise InputError(cause, table.file, int(table.lines[table.fishery == number][0]))
+            line = int(table.lines[table.fishery == number][0])
+            raise InputError(f"{cause}. Add it to their fisheries, or correct its name", table.file, line)
+    if idle := [name for name in table.names if name not in config.used_fisheries]:
+        notes.append(Note(kind="information", text=f"{table.file}: not in use, and so left out: {listed(idle)}."))
     if outside := int(((table.year < config.first_year) | (table.year > config.last_year)).sum()):
         text = f"{table.file}: {counted(outside, 'row')} outside {span(config.first_year, config.last_year)} left out."
         notes.append(Note(kind="information", text=text))
     if missing := sorted(set(config.years) - set(table.year.tolist())):
         notes.append(Note(kind="warning", text=f"{table.file} has no row for {spans(missing)}, so nobody fishes then."))
+    period, periods = ("month", table.month) if table.n_months == 1 else ("quarter", table.month // 3 + 1)
+    if table.n_months < 12 and (missing := sorted(set(range(1, 12 // table.n_months + 1)) - set(periods.tolist()))):
+        text = f"{table.file} has no row for {period} {spans(missing)} of any year, so nobody fishes then."
+        advice = " If each row is a quarter's, number them 1 to 4 in a column 'quarter'." * (period == "month")
+        notes.append(Note(kind="warning", text=text + advice))
 
 
 def fisheries_of(config: SimulationConfig, ocean: Ocean, table: Effort | None) -> Fisheries:
-    used, notes = used_fisheries(config), list[Note]()
+    used, notes = config.used_fisheries, list[Note]()
     if table:
         _check_table(config, table, notes)
     effort = np.array(

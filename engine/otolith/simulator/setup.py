@@ -10,7 +10,7 @@ from otolith.simulator.biology import LENGTHS, Biology, biology_of
 from otolith.simulator.cohorts import N_COHORTS, STEP_MONTHS, Cohorts, cohorts_of
 from otolith.simulator.config.simulation import SimulationConfig
 from otolith.simulator.data import SimulationData
-from otolith.simulator.fisheries import Fisheries, fisheries_of, used_fisheries
+from otolith.simulator.fisheries import Fisheries, fisheries_of
 from otolith.simulator.ocean import Ocean, ocean_of
 from otolith.simulator.synthetic import inside
 
@@ -73,8 +73,13 @@ def _check_places(config: SimulationConfig) -> None:
     for number, zone in enumerate(config.zones):
         cause = f"expected zone {number + 1} to run from south to north and from west to east, in degrees 0 to 360"
         require(zone.south < zone.north and zone.west < zone.east, cause, f"zones.{number}")
-    require(used_fisheries(config), "expected at least one fishery in use, found none", "fisheries")
-    for name, fishery in used_fisheries(config).items():
+    require(config.used_fisheries, "expected at least one fishery in use, found none", "fisheries")
+    spellings: dict[str, str] = {}
+    for name, fishery in config.used_fisheries.items():
+        cause = f"expected a name of plain text, with single blanks between its words, found {name!r}"
+        require(name.isprintable() and name == " ".join(name.split()), cause, "fisheries")
+        first = spellings.setdefault(name.casefold(), name)
+        require(first == name, f"expected a name that differs from {first} by more than its case", f"fisheries.{name}")
         cause = f"expected a zone from 1 to {len(config.zones)}, found {fishery.zone}"
         require(fishery.zone <= len(config.zones), cause, f"fisheries.{name}.zone")
 
@@ -84,7 +89,7 @@ def set_up(data: SimulationData, config: SimulationConfig) -> Setup:
     _check_sizes(config)
     _check_places(config)
     ocean, biology, chosen = ocean_of(data, config), biology_of(config), config.recruitment
-    working = config.n_months * len(used_fisheries(config)) * (ocean.n_cells + N_COHORTS * len(LENGTHS) / 3)
+    working = config.n_months * len(config.used_fisheries) * (ocean.n_cells + N_COHORTS * len(LENGTHS) / 3)
     Limit.RESULT_MB.check(8e-6 * working, setting="fisheries")
     births = ocean.usual.spawning.sum(axis=1).astype(float)
     require(births.any(), "no cell is near enough to the equator, or warm enough, to spawn", "recruitment")

@@ -6,12 +6,13 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from pydantic import ValidationError
 
 from otolith.contract import Files, Place, Problem, Reading, TableSummary
 from otolith.formats.aspm_tables.layouts import ENDINGS
 from otolith.formats.delimited import DelimitedTable
 from otolith.formats.json_settings import holds_settings, read_settings, settings_file
-from otolith.formats.simulation_files.layouts import LAYOUTS, beside, find_tables, has_header
+from otolith.formats.simulation_files.layouts import LAYOUTS, beside, find_tables, has_header, layout_of, passed_over
 from otolith.formats.simulation_files.tables import read_effort, read_estimates, read_soi, read_temperature
 from otolith.numerics.arrays import Floats
 from otolith.report.archive import CREDIT_FILE
@@ -19,6 +20,8 @@ from otolith.schema import Note
 from otolith.simulator.checks import fingerprint
 from otolith.simulator.config.simulation import SimulationConfig
 from otolith.simulator.data import Effort, SimulationData, Soi, Temperature
+from otolith.simulator.left_out import switched_off
+from otolith.words import listed
 
 MODEL = "simulation"
 READERS: dict[str, Callable[[DelimitedTable], Temperature | Soi | Effort]] = {
@@ -44,6 +47,13 @@ def _settings(files: Files, control: str) -> tuple[dict[str, Any], dict[str, Pla
     return settings, origins
 
 
+def _switched_off(settings: dict[str, Any]) -> frozenset[str]:
+    try:
+        return frozenset(switched_off(SimulationConfig.model_validate(settings)))
+    except ValidationError:  # which the loader reports, unless it is overridden
+        return frozenset()
+
+
 def _summary(kind: str, table: DelimitedTable, values: Floats) -> TableSummary:
     distinct = {row.cells.get("year"): row for row in table.rows}.values()
     years = [row.whole("year") for row in distinct if not row.is_missing("year")]
@@ -54,7 +64,7 @@ def _summary(kind: str, table: DelimitedTable, values: Floats) -> TableSummary:
 @functools.lru_cache(maxsize=len(READERS))
 def _input(kind: str, name: str, content: bytes) -> tuple[Any, TableSummary, list[Note]]:
     """Effort by cell and month takes seconds to read, and the form reads its dataset at every change."""
-    table = DelimitedTable(name, content, LAYOUTS[kind])
+    table = DelimitedTable(name, content, layout_of(content, kind))
     parsed = READERS[kind](table)
     return parsed, _summary(kind, table, parsed.values), table.notes
 
@@ -74,13 +84,19 @@ def read(files: Files, control: str) -> Reading[SimulationData]:
     ]
     if credits:
         given[CREDIT_FILE] = files[credits[0]]
-    data = SimulationData(temperature, soi, effort, read_estimates(outside), given)
+    data = SimulationData(temperature, soi, effort, read_estimates(outside), given, _switched_off(settings))
     summaries, notes = [each[1] for each in inputs.values()], [note for each in inputs.values() for note in each[2]]
     for table in outside:
         values = [row.number("value") for row in table.rows if not row.is_missing("value")]
         summaries.append(_summary("estimates", table, np.array(values)))
         notes += table.notes
     used = list(dict.fromkeys([control, *(summary.file for summary in summaries), *credits]))
+    if unread := passed_over(files, control, used):
+        text = (
+            f"Not read: {listed(unread)}. A table of temperature, SOI, effort or estimates must be a CSV file beside "
+            "the settings. To learn what is wrong with one, call it sst.csv, soi.csv, effort.csv or estimates.csv."
+        )
+        notes.append(Note(kind="warning", text=text))
     return Reading(data, settings, origins, used, summaries, notes)
 
 

@@ -1,6 +1,8 @@
 """The tables of temperature, SOI, effort and outside estimates, as arrays."""
 
+import dataclasses
 import math
+import re
 from collections.abc import Callable, Hashable
 from typing import Any
 
@@ -9,7 +11,7 @@ import numpy as np
 from otolith.errors import InputError
 from otolith.formats.cells import plain_name
 from otolith.formats.delimited import DelimitedTable, Row
-from otolith.formats.simulation_files.layouts import MONTH_NAMES, SST_COLUMNS, stem_of
+from otolith.formats.simulation_files.layouts import MONTH_COLUMNS, MONTHS, stem_of
 from otolith.formats.text import printable
 from otolith.limits import Limit
 from otolith.numerics.arrays import Floats, Ints
@@ -19,6 +21,8 @@ from otolith.words import listed
 
 # What providers of the SOI write for a month not yet known.
 NO_SOI = (-99.0, -99.9, -99.99, -999.0, -999.9, -9999.0)
+_MONTH_NUMBERS = {name[:3]: number for number, name in enumerate(MONTHS, 1)}
+_WITH_SIDE = re.compile(r"([0-9][0-9.,]*)\s*°?\s*([NSEW])", re.IGNORECASE)
 _QUANTITY_NAMES = {plain_name(text): name for name, each in QUANTITIES.items() for text in (name, each.title)}
 
 
@@ -33,16 +37,9 @@ def _column(table: DelimitedTable, column: str, parse: Callable[[Row], Any], abs
     return np.array([known[row.cells[column]] for row in table.rows])
 
 
-def _numbers(
-    table: DelimitedTable, column: str, what: str, lowest: float, highest: float, absent: float = math.nan
-) -> Floats:
-    expected = f"{what} from {lowest:g} to {highest:g}"
-    return np.asarray(_column(table, column, lambda row: row.number(column, expected, lowest, highest), absent))
-
-
 def _ordinal(row: Row, column: str, most: int) -> int:
-    if column == "month" and (name := row.cells[column][:3].casefold()) in MONTH_NAMES:
-        return MONTH_NAMES.index(name) + 1
+    if column == "month" and (name := row.cells[column][:3].casefold()) in _MONTH_NUMBERS:
+        return _MONTH_NUMBERS[name]
     if not 1 <= (number := row.whole(column)) <= most:
         raise row.unexpected(column, f"a {column} from 1 to {most}")
     return number
@@ -60,9 +57,20 @@ def _years(table: DelimitedTable) -> Ints:
     return years
 
 
+def _degrees(row: Row, column: str, what: str, sides: str, lowest: float, highest: float) -> float:
+    """Signed, or as `10S` or `150°W`. `sides` has the letter of the positive side first."""
+    expected, found = f"{what} from {lowest:g} to {highest:g}", _WITH_SIDE.fullmatch(row.cells[column])
+    if found and (side := found[2].upper()) in sides:
+        row = dataclasses.replace(row, cells={column: "-" * sides.index(side) + found[1]})
+    return row.number(column, expected, lowest, highest)
+
+
 def _places(table: DelimitedTable) -> tuple[Floats, Floats]:
     """Degrees north, and degrees east from 0 to 360."""
-    return _numbers(table, "lat", "a latitude", -90, 90), _numbers(table, "lon_east", "a longitude", -180, 360) % 360.0
+    return (
+        _column(table, "lat", lambda row: _degrees(row, "lat", "a latitude", "NS", -90, 90)),
+        _column(table, "lon_east", lambda row: _degrees(row, "lon_east", "a longitude", "EW", -180, 360)) % 360.0,
+    )
 
 
 def _require_distinct(table: DelimitedTable, what: str, *keys: Any) -> None:
@@ -72,36 +80,43 @@ def _require_distinct(table: DelimitedTable, what: str, *keys: Any) -> None:
             raise row.error(f"expected one row for each {what}, but line {first} has this one too")
 
 
+def _by_month(table: DelimitedTable, column: str, parse: Callable[[Row, str], float], cell: Ints, what: str) -> Floats:
+    """[year, month, cell], from a table that has a `column` and a row for each month, or else a column for each."""
+    years, months = _years(table), _ordinals(table, "month", 12)
+    keys = [what] * bool(what) + ["year"] * int(years.any()) + ["month"] * int(months.any())
+    _require_distinct(table, listed(keys), years, months, cell)
+    values = np.full((years.max() - years.min() + 1, 12, cell.max() + 1), np.nan)
+    for month, each in [(months - 1, column)] if months.any() else enumerate(MONTH_COLUMNS):
+        values[years - years.min(), month, cell] = [parse(row, each) for row in table.rows]
+    return values
+
+
+def _celsius(row: Row, column: str) -> float:
+    return math.nan if row.is_missing(column) else row.number(column, "°C from -5 to 45, or a blank,", -5.0, 45.0)
+
+
 def read_temperature(table: DelimitedTable) -> Temperature:
     years, places = _years(table), np.column_stack(_places(table))
     for row, axis in np.argwhere(places % CELL_DEGREES != CELL_DEGREES / 2)[:1]:
         raise table.rows[row].unexpected(("lat", "lon_east")[axis], "the centre of a 5° cell, such as 2.5 or 7.5,")
     cells, cell = np.unique(places, axis=0, return_inverse=True)
-    _require_distinct(table, "cell and year" if years.any() else "cell", years, cell)
-    values, ocean = np.full((years.max() - years.min() + 1, 12, len(cells)), np.nan), np.ones(len(cells))
-    for month, column in enumerate(SST_COLUMNS):
-        values[years - years.min(), month, cell] = [
-            math.nan if row.is_missing(column) else row.number(column, "°C from -5 to 45, or a blank,", -5.0, 45.0)
-            for row in table.rows
-        ]
-    np.minimum.at(ocean, cell, _numbers(table, "ocean_fraction", "a share", 0, 1, absent=1.0))
+    values, ocean = _by_month(table, "sst", _celsius, cell, "cell"), np.ones(len(cells))
+    shares = _column(table, "ocean_fraction", lambda row: row.number("ocean_fraction", "a share from 0 to 1", 0, 1), 1)
+    np.minimum.at(ocean, cell, shares)
     return Temperature(table.name, cells[:, 0], cells[:, 1], ocean, values, int(years.min()) or None)
 
 
-def _soi(row: Row) -> float:
-    if row.is_missing("soi") or (value := row.number("soi", lowest=-1e100)) in NO_SOI:
+def _soi(row: Row, column: str) -> float:
+    if row.is_missing(column) or (value := row.number(column, lowest=-1e100)) in NO_SOI:
         return math.nan
     if abs(value) > 90.0:
-        raise row.unexpected("soi", "an index from -90 to 90, or a blank,")
+        raise row.unexpected(column, "an index from -90 to 90, or a blank,")
     return value
 
 
 def read_soi(table: DelimitedTable) -> Soi:
-    years, months = _years(table), _ordinals(table, "month", 12)
-    _require_distinct(table, "year and month", years, months)
-    values = np.full((years.max() - years.min() + 1, 12), np.nan)
-    values[years - years.min(), months - 1] = [_soi(row) for row in table.rows]
-    return Soi(table.name, int(years.min()), values.ravel())
+    values = _by_month(table, "soi", _soi, np.zeros(len(table.rows), np.int64), "")
+    return Soi(table.name, int(_years(table).min()), values.ravel())
 
 
 def read_effort(table: DelimitedTable) -> Effort:

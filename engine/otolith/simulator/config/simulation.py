@@ -41,9 +41,14 @@ class SimulationConfig(ModelConfig):
         0.9, "Least share of ocean", "Of a cell in an uploaded temperature table, for it to hold fish.", ge=0, le=1
     )
     zones: list[Zone] = option(
-        [Zone()], "Zones", "In degrees north and east. A cell is in the first that holds it.", min_length=1
+        [Zone()],
+        "Zones",
+        "Numbered from 1, in degrees north and east. A cell is in the first that holds it.",
+        min_length=1,
     )
-    fisheries: dict[FisheryName, Fishery] = option({"LL": Fishery()}, "Fisheries", "")
+    fisheries: dict[FisheryName, Fishery | None] = option(
+        {"LL": Fishery()}, "Fisheries", "", addable={"noun": "fishery", "needs": "gear"}
+    )
     fishing: FishingSettings = option(FishingSettings(), "Level of fishing", "")
     assessment: AssessmentSettings = option(AssessmentSettings(), "Assessments", "The same for every realisation.")
     effort: EffortSettings = option(EffortSettings(), "Synthetic effort", "The same in every realisation.")
@@ -65,6 +70,11 @@ class SimulationConfig(ModelConfig):
     @property
     def n_months(self) -> int:
         return 12 * len(self.years)
+
+    @property
+    def used_fisheries(self) -> dict[str, Fishery]:
+        """One that was removed stays as None, or a run's settings laid over its files would bring it back."""
+        return {name: fishery for name, fishery in self.fisheries.items() if fishery and fishery.used}
 
     @property
     def kept(self) -> int:
