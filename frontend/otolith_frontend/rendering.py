@@ -19,7 +19,7 @@ STATIC_FILES["plotly.min.js"] = page.plotly_script()
 
 
 def _on_one_line(value: object) -> str:
-    return str(value).lower() if isinstance(value, bool) else " / ".join(str(value).splitlines())
+    return str(value).lower() if isinstance(value, bool | None) else " / ".join(str(value).splitlines())
 
 
 def _in_words(changes: dict[str, Any]) -> list[str]:

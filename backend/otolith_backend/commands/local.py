@@ -16,7 +16,6 @@ from otolith.execution import execute
 from otolith.extraction import extract_from_archive
 from otolith.formats.text import decode
 from otolith.loading import Assessment
-from otolith.overrides import merge, nested
 from otolith.registry import offers_diagnostics
 from otolith.sources import Source, from_path
 from otolith_backend.commands import importing, printing
@@ -114,13 +113,13 @@ def overrides_of(
     """From the file of `config`, then the options that are `named`, then each --set."""
     overrides = _read_json(config) if config else {}
     overrides |= {name: value for name, value in named.items() if value is not None}
-    like = source.load(model, overrides).config if settings else {}
+    values = {}
     for setting in settings or ():
         path, equals, text = setting.partition("=")
         if not equals:
             raise InputError(f"expected --set NAME=VALUE, found {setting!r}")
-        overrides = merge(overrides, nested(path, text if path == "title" else typed(text), like), by_prefix=False)
-    return overrides
+        values[path] = text if path == "title" else typed(text)
+    return source.with_paths(model, overrides, values)
 
 
 def example(
