@@ -13,7 +13,7 @@ from otolith.formats.datasets import MEGABYTE, Folder, gather, is_zip, names_in,
 from otolith.formats.stock.tables import CORRECTIONS
 from otolith.limits import Limit
 from otolith.loading import Assessment, ControlFile, control_files, is_archived_input, load, unchecked_settings
-from otolith.overrides import merge, nested
+from otolith.overrides import check_rows, merge, nested
 from otolith.registry import follow_up_named, follow_ups
 from otolith.report.archive import (
     ARRAYS,
@@ -39,7 +39,9 @@ class Source:
 
     def load(self, model: str | None = None, overrides: Mapping[str, Any] | None = None) -> Assessment:
         """The archive's settings apply beneath the overrides, if the model and the control file are the same."""
-        return load(self.files, *self._over_archive(model, overrides or {}))
+        assessment = load(self.files, *self._over_archive(model, overrides or {}))
+        check_rows(assessment.problem.config, overrides or {}, merge(assessment.reading.settings, self.config))
+        return assessment
 
     def with_paths(self, model: str | None, overrides: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
         """The overrides, and on top of them values by their dotted paths, which may mend what the files have wrong.
