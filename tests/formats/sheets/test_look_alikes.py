@@ -6,7 +6,7 @@ import pytest
 from otolith.errors import InputError
 from otolith.formats.importing.questions import questions
 from otolith.formats.stock.tables import Role
-from support.sheets import stock_of, warnings_of
+from support.sheets import stock_of
 
 
 def read(name, text):
@@ -57,11 +57,10 @@ def test_species_are_not_added_up_in_silence():
 
 
 @pytest.mark.parametrize("total", ["Combined", "Ensemble", "Todas las flotas", "Tous engins", "International"])
-def test_a_total_by_another_name_is_left_out_or_warned_of(total):
+def test_a_total_by_another_name_is_left_out(total):
     stock, tables = read("catch.csv", f"year,Trawl,Seine,{total}\n2001,5,6,11\n2002,8,9,17\n")
-    is_unknown = total == "International"
-    assert len(tables) == 2 + is_unknown
-    assert any("equals the sum of" in text for text in warnings_of(stock)) == is_unknown
+    assert [table.name for table in tables] == ["Trawl", "Seine"]
+    assert any("equals the sum of" in each.text for each in questions(stock)) == (total == "International")
 
 
 @pytest.mark.parametrize("others", ["sd,n", "sd,tows", "min,max", "tows,vessels"])

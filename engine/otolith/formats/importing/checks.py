@@ -5,7 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from otolith.formats.importing.evidence import catch_at_age, catch_check, settled, whole_span
+from otolith.formats.importing.evidence import (
+    INDICES,
+    CatchCheck,
+    catch_at_age,
+    catch_check,
+    fleets_check,
+    settled,
+    whole_span,
+)
 from otolith.formats.stock.tables import Role, Stock, StockTable
 from otolith.schema import Note
 from otolith.words import capitalised, counted, spans
@@ -13,8 +21,7 @@ from otolith.words import capitalised, counted, spans
 CATCH_TOLERANCE = 0.05
 MOST_WARNINGS = 30
 _WEIGHTS = (Role.CATCH_WEIGHTS, Role.STOCK_WEIGHTS)
-_INDICES = tuple(role for role in Role if role.is_index)
-_EVERY_YEAR = (Role.CATCH_AT_AGE, Role.CATCH, *_WEIGHTS, Role.MATURITY, Role.NATURAL_MORTALITY, *_INDICES)
+_EVERY_YEAR = (Role.CATCH_AT_AGE, Role.CATCH, *_WEIGHTS, Role.MATURITY, Role.NATURAL_MORTALITY, *INDICES)
 
 
 def gaps_and_zeros(stock: Stock) -> list[Note]:
@@ -68,15 +75,21 @@ def _was_caught(table: StockTable, years: range, ages: range, caught: NDArray[np
 
 
 def catch_disagrees(stock: Stock) -> Iterator[Note]:
-    if (check := catch_check(stock)) is None:
-        return
+    for check, what, more in (
+        (catch_check(stock), "The catch numbers times their weights", ""),
+        (fleets_check(stock), "The fleets' catches together", " A model that takes the catch by fleet uses theirs."),
+    ):
+        if check and (gap := _gap(check)):
+            yield Note(kind="warning", text=f"{what} disagree with the reported catch {gap}{more}")
+
+
+def _gap(check: CatchCheck) -> str | None:
     with np.errstate(divide="ignore", invalid="ignore"):
         off = np.nan_to_num(np.abs(check.weighed / check.reported - 1.0), posinf=1e9)
-    if years := [year for year, each in zip(check.years, off, strict=True) if each > CATCH_TOLERANCE]:
-        worst = int(off.argmax())
-        text = (
-            f"The catch numbers times their weights disagree with the reported catch by over {CATCH_TOLERANCE:.0%} in "
-            f"{spans(years)}. The most is in {check.years[worst]}: {check.weighed[worst]:,.6g} t against "
-            f"{check.reported[worst]:,.6g} t reported."
-        )
-        yield Note(kind="warning", text=text)
+    if not (years := [year for year, each in zip(check.years, off, strict=True) if each > CATCH_TOLERANCE]):
+        return None
+    worst = int(off.argmax())
+    return (
+        f"by over {CATCH_TOLERANCE:.0%} in {spans(years)}. The most is in {check.years[worst]}: "
+        f"{check.weighed[worst]:,.6g} t against {check.reported[worst]:,.6g} t reported."
+    )

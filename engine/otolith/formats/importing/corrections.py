@@ -1,6 +1,7 @@
 """Lay the user's corrections over a stock, whatever files it was read from."""
 
 import posixpath
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, Literal
@@ -140,7 +141,10 @@ def _corrected(table: StockTable, corrections: Corrections) -> StockTable:
         changes["understood"] = f"your choice, in place of {was}" + "".join(table.understood.partition(";")[1:])
     if correction.edit:
         changes["understood"] = f"{changes.get('understood', table.understood)}; edited"
-    table = replace(table, doubts=tuple(doubt for doubt in table.doubts if doubt.setting not in given), **changes)
+    settled = given + ["unit"] * bool(correction.role and not correction.role.units)
+    table = replace(table, doubts=tuple(doubt for doubt in table.doubts if doubt.setting not in settled), **changes)
+    if correction.role and not table.role.is_index and table.effort is not None:  # a catch is not divided by it
+        table = replace(table, effort=None, understood=re.sub("; divided by [^;]*", "", table.understood))
     if fault := _misfit(table, corrections.by_key.get(table.key, Correction()), correction):
         raise InputError(f"{printable(table.key)}: {fault}", corrections.file)
     return table if "name" in given and table.name else replace(table, name=_name(table, role_before))

@@ -9,6 +9,7 @@ from otolith.formats.stock.tables import Role, Stock, StockTable
 from otolith.numerics.arrays import Floats
 
 FEWEST_PAIRS = 4
+INDICES = tuple(role for role in Role if role.is_index)
 
 
 class AtAge(NamedTuple):
@@ -55,26 +56,39 @@ def _sum(parts: Sequence[Floats]) -> Floats:
     return np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
 
 
+def _aged_catches(stock: Stock) -> list[StockTable]:
+    """The whole catch's, or else each fleet's."""
+    tables = [each for each in settled(stock, Role.CATCH_AT_AGE) if each.years and each.ages]
+    return [each for each in tables if not each.name] or tables
+
+
 def catch_at_age(stock: Stock) -> AtAge | None:
     """In fish, of all fleets together."""
-    tables = [each for each in settled(stock, Role.CATCH_AT_AGE) if each.years and each.ages]
-    tables = [each for each in tables if not each.name] or tables
-    if not tables:
+    if not (tables := _aged_catches(stock)):
         return None
     years, ages = whole_span([each.years for each in tables]), whole_span([each.ages for each in tables])
     return AtAge(years, ages, _sum([each.on(years, ages) for each in tables]))
 
 
-def catches_by_weight(stock: Stock) -> list[StockTable]:
-    """Each fleet's; or the reported total, if there is one."""
+def catches_by_weight(stock: Stock) -> tuple[list[StockTable], list[StockTable]]:
+    """Those of the whole stock, and those of its fleets."""
     tables = [each for each in settled(stock, Role.CATCH) if each.unit_used and each.unit_used.measure == "weight"]
-    return [each for each in tables if not each.name] or tables
+    return [each for each in tables if not each.name], [each for each in tables if each.name]
+
+
+def fleets_check(stock: Stock) -> CatchCheck | None:
+    """The sum of the fleets' catches against the whole catch, if both are given."""
+    whole, fleets = catches_by_weight(stock)
+    if len(whole) != 1 or not fleets or not whole[0].years:
+        return None
+    years = whole_span([whole[0].years])
+    summed = np.nansum([each.on(years, ())[:, 0] for each in fleets], axis=0)
+    return CatchCheck(years, summed, whole[0].on(years, ())[:, 0])
 
 
 def catch_check(stock: Stock) -> CatchCheck | None:
     """Numbers of some fleets only are set against those fleets' catches."""
-    aged = [each for each in settled(stock, Role.CATCH_AT_AGE) if each.years and each.ages]
-    aged = [each for each in aged if not each.name] or aged
+    aged = _aged_catches(stock)
     weights = settled(stock, Role.CATCH_WEIGHTS) or settled(stock, Role.STOCK_WEIGHTS)
     if not (aged and weights):
         return None
@@ -83,7 +97,8 @@ def catch_check(stock: Stock) -> CatchCheck | None:
         own = min(weights, key=lambda each: (each.name.casefold() != table.name.casefold(), bool(each.name)))
         numbers = np.nan_to_num(table.on(years, table.ages))
         parts.append(np.where(numbers > 0, numbers * own.on(years, table.ages), 0.0).sum(axis=1))
-    catches, names = catches_by_weight(stock), {each.name.casefold() for each in aged}
+    whole, fleets = catches_by_weight(stock)
+    catches, names = whole or fleets, {each.name.casefold() for each in aged}
     if names <= {each.name.casefold() for each in catches}:
         catches = [each for each in catches if each.name.casefold() in names]
     reported = _sum([each.on(years, ())[:, 0] for each in catches]) if catches else np.full(len(years), np.nan)

@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from otolith.formats.importing.evidence import (
+    INDICES,
     AtAge,
     Pairs,
     catch_at_age,
     catch_check,
+    catches_by_weight,
     cohort_pairs,
     settled,
     whole_span,
@@ -33,7 +35,7 @@ def figures_of(stock: Stock) -> list[Figure]:
         figures += [_bubbles("catch-bubbles", "Catch at age", caught, caption), *_anomalies(caught)]
         figures.append(_cohorts(caught, has_plus_group))
     figures += _catch(stock)
-    if indices := [each for each in settled(stock, *(role for role in Role if role.is_index)) if each.years]:
+    if indices := [each for each in settled(stock, *INDICES) if each.years]:
         figures.append(_indices(indices))
     compositions = [each for each in settled(stock, Role.AGE_COMPOSITION) if each.years and (each.values > 0).any()]
     for number, table in enumerate(compositions[:MOST_OF_A_KIND], start=1):
@@ -130,8 +132,8 @@ def _cohorts(table: AtAge, has_plus_group: bool, y_title: str = "Fish caught") -
 
 
 def _catch(stock: Stock) -> list[Figure]:
-    catches = [each for each in settled(stock, Role.CATCH) if each.unit_used and each.unit_used.measure == "weight"]
-    catches, check = [each for each in catches if each.name] or catches, catch_check(stock)
+    whole, fleets = catches_by_weight(stock)
+    catches, check = fleets or whole, catch_check(stock)
     traces = [
         plots.bars(
             each.years, each.scaled[:, 0], each.name or "Reported", plots.PALETTE[number % (len(plots.PALETTE) - 1)]
@@ -144,16 +146,10 @@ def _catch(stock: Stock) -> list[Figure]:
         return []
     years = whole_span([each.years for each in catches] + ([check.years] if check else []))
     layout = plots.layout("Year", "Catch (t)", x=plots.whole_ticks(years), barmode="stack")
-    caption = "The line should run along the tops of the bars." if check and catches else ""
-    return [
-        Figure(
-            "catch",
-            "Catch by weight",
-            traces,
-            layout,
-            caption or "No catch is reported to check it against." * (not catches),
-        )
-    ]
+    caption = (
+        "The line should run along the tops of the bars." if catches else "No catch is reported to check it against."
+    )
+    return [Figure("catch", "Catch by weight", traces, layout, caption if check else "")]
 
 
 def _over_its_mean(index: StockTable, years: range) -> Floats:

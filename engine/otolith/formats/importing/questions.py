@@ -63,7 +63,8 @@ def questions(stock: Stock) -> list[Question]:
     for table in sorted(stock.tables, key=lambda table: table.role == Role.UNUSED):
         is_used, is_unknown = table.role != Role.UNUSED, any(doubt.setting == "role" for doubt in table.doubts)
         for doubt in table.doubts:
-            if (is_used or is_unknown) and (doubt.key, doubt.setting) not in asked:
+            is_due = bool(table.role.units) if doubt.setting == "unit" else is_used or is_unknown
+            if is_due and (doubt.key, doubt.setting) not in asked:
                 asked[doubt.key, doubt.setting] = _question(doubt, table, stock, is_used or is_lacking)
     return sorted([*asked.values(), *_rivalries(stock)], key=lambda question: not question.is_pressing)
 

@@ -30,7 +30,7 @@ _YEAR_TICK = re.compile(
     rf"(?:(?:{_YEAR}|[xy]|fy)[ _.]?)?([12])[,. ']?([0-9]{{3}})"
     r"(?:[/–-]([0-9]{2}|[0-9]{4})|-01-01|-12-31|\s*(?:\*+|\([a-z0-9*.]+\)))?"
 )
-_PLUS_GROUP = re.compile(r"plus ?(?:group|gp|grp)|gp|grp|pg|(?:grupo|groupe) plus")
+_PLUS_GROUP = re.compile(r"plus ?(?:group|gp|grp)|gp|grp|pg|older|(?:grupo|groupe) plus")
 _SUMMARY = re.compile(
     rf"(?:sub ?)?(?:{'|'.join(TOTALS).replace('_', ' ')}|totale?s|totaux|tot|totalnum)\b.*"
     r"|\u03c3|overall|ensemble|conjunto"

@@ -8,7 +8,9 @@ from otolith.errors import InputError
 from otolith.formats.sheets.axes import axis_headed, is_every, is_missing, is_numeric, is_text, sums_up, tick
 from otolith.formats.sheets.grids import Cell, Row, Sheet, shown
 from otolith.formats.sheets.headers import LOOKS_DOWN, Header, header_at, heading_run, names_an_axis, stands_free
-from otolith.formats.sheets.vocabulary import unit_in
+from otolith.formats.sheets.spaced import BLANK
+from otolith.formats.sheets.unit_words import unit_in, unit_noted
+from otolith.formats.sheets.vocabulary import topic_of
 from otolith.formats.text import printable
 from otolith.limits import Limit
 
@@ -18,7 +20,8 @@ _FOOTNOTE = re.compile(r"\*|(source|fuente|notes?|nota)\b", re.IGNORECASE)
 
 @dataclass
 class Block:
-    """A header and its rows. `titles` are the words above it, nearest first; `sections` those between its rows.
+    """A header and its rows. `titles` are the words above it, nearest first; `sections` those between its rows, of
+    which some may be `passed_over`. `units_noted` are from the remarks around it.
 
     A `fault` is raised only if the table turns out to be one that is used.
     """
@@ -29,6 +32,8 @@ class Block:
     titles: list[str]
     rows: list[Row] = field(default_factory=list)
     sections: dict[int, str] = field(default_factory=dict)  # by the line of the row that follows
+    passed_over: dict[int, str] = field(default_factory=dict)
+    units_noted: list[str] = field(default_factory=list)
     totals_lines: list[int] = field(default_factory=list)
     lines_of_all: set[int] = field(default_factory=set)  # with 'All' for a year or an age, which may be totals
     fault: InputError | None = None
@@ -52,7 +57,28 @@ def find_blocks(sheet: Sheet) -> tuple[list[Block], list[Row]]:
                 blocks.append(block)
                 Limit.TABLES.check(len(blocks), file=sheet.file, line=row.line)
                 edge = header.columns[-1]
-    return blocks, [row for row in rows if row.cells]
+    rest = [row for row in rows if row.cells]
+    _take_units(blocks, rest)
+    return blocks, rest
+
+
+def _take_units(blocks: list[Block], rest: list[Row]) -> None:
+    """A remark such as 'Note: in millions' is of the nearest table in its columns, which is mostly that above it."""
+
+    def distance(block: Block, line: int) -> int:
+        return (
+            2 * (block.line - line)
+            if line < block.line
+            else line - max([block.line, *block.totals_lines, *(row.line for row in block.rows[-1:])])
+        )
+
+    for row in rest:
+        text, column = " ".join(map(shown, row.cells.values())), min(row.cells)
+        if isinstance(row.cells[column], str) and (unit := unit_noted(text[:300])):
+            near = [each for each in blocks if each.header.columns[0] - 1 <= column <= each.header.columns[-1]]
+            nearest = min(near, key=lambda each: distance(each, row.line), default=None)
+            if nearest and distance(nearest, row.line) <= 2 * MOST_TITLES:
+                nearest.units_noted.append(unit)
 
 
 def _take_titles(rows: Sequence[Row], index: int, header: Header, edge: int) -> list[str]:
@@ -70,7 +96,9 @@ def _take_titles(rows: Sequence[Row], index: int, header: Header, edge: int) -> 
         ):
             continue
         text = " ".join(shown(cells[column]) for column in own).lstrip("# ")
-        if not _FOOTNOTE.match(text) and not (header.groups and above == index - 1):
+        if _FOOTNOTE.match(text) or (titles and unit_noted(text[:300]) and not topic_of(text[:300], by_age=True)):
+            continue
+        if not (header.groups and above == index - 1):
             titles.append(text[:300])
         for column in own:
             del cells[column]
@@ -188,8 +216,10 @@ def _add(block: Block, row: Row, cells: dict[int, Cell], width: int) -> None:
     """In a text file, a row with too few or too many cells has probably had its values moved along."""
     last = max(max(block.header.headings, default=0), max(block.header.ticks, default=0))
     is_long = block.sheet.delimiter == "," and row.width > width and max(row.cells) >= width and last + 1 in row.cells
-    if (0 < row.width <= last and len(cells) > 1) or is_long:
+    is_uneven = block.sheet.delimiter == BLANK and row.width != last + 1
+    if (0 < row.width <= last and len(cells) > 1) or is_long or is_uneven:
         hint = ". A number with a comma in it must be in quotes" * is_long
+        hint += ". Where blanks part the cells, write NA in an empty one, and quote any with a blank in it" * is_uneven
         block.blame(f"expected {last + 1} cells as in the header, found {row.width}{hint}", row.line)
     block.rows.append(Row(row.line, cells, row.width))
     _remove(row, cells)

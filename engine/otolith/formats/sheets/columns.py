@@ -1,13 +1,16 @@
 """What each column of a block is: a year, an age, a name, a remark on the rows, or values."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from otolith.formats.sheets import vocabulary as known
 from otolith.formats.sheets.axes import Axis, Tick, axis_headed, is_numeric, is_text, tick, words
 from otolith.formats.sheets.blocks import Block
 from otolith.formats.sheets.grids import Cell
+from otolith.formats.sheets.own_names import own_name
 from otolith.formats.sheets.vocabulary import says, topic_of
+
+Remark: TypeAlias = Literal["unit", "timing", "month"]
 
 
 @dataclass
@@ -23,8 +26,15 @@ class Columns:
     names: list[int] = field(default_factory=list)
     labels: list[int] = field(default_factory=list)
     values: list[int] = field(default_factory=list)
-    remarks: dict[Literal["unit", "timing", "month"], int] = field(default_factory=dict)
+    remarks: dict[Remark, list[int]] = field(default_factory=dict)
     unused: list[int] = field(default_factory=list)
+
+    def remark_on(self, column: int, kind: Remark) -> int:
+        """If there are several, each is of the values after it or of those before it, as the first is."""
+        columns = self.remarks[kind]
+        if columns[0] < min(self.values, default=column):
+            return max((each for each in columns if each < column), default=columns[0])
+        return min((each for each in columns if each > column), default=columns[-1])
 
 
 def columns_of(block: Block) -> Columns:
@@ -41,11 +51,11 @@ def columns_of(block: Block) -> Columns:
         if not held or _numbers_the_rows(found, column, held):
             continue
         if says(known.UNIT, heading):
-            found.remarks["unit"] = column
+            found.remarks.setdefault("unit", []).append(column)
         elif column in numbers and says(known.TIMING, heading):
-            found.remarks["timing"] = column
+            found.remarks.setdefault("timing", []).append(column)
         elif column in numbers and says(known.MONTH, heading):
-            found.remarks["month"] = column
+            found.remarks.setdefault("month", []).append(column)
         elif _is_a_name(heading) and (column not in numbers or _is_a_code(block, found, column, held, numbers)):
             found.names.append(column)
         elif column not in numbers and (says(known.QUANTITY, heading) or (header.key is None and not found.labels)):
@@ -85,7 +95,7 @@ def _is_a_name(heading: str) -> bool:
 
 def _is_headed_as_values(heading: str) -> bool:
     is_known = topic_of(heading, by_age=True) not in (None, known.Topic.OTHER)
-    return is_known and not (known.own_name(heading) or says(known.NAME, heading))
+    return is_known and not (own_name(heading) or says(known.NAME, heading))
 
 
 def _is_a_code(block: Block, found: Columns, column: int, held: list[Cell], numbers: list[int]) -> bool:
@@ -93,6 +103,8 @@ def _is_a_code(block: Block, found: Columns, column: int, held: list[Cell], numb
     if not all((each := tick(cell)) and each.axis is None for cell in held[:500]):
         return False
     if len(numbers) == 1 and not block.header.ticks:
+        return False
+    if len(set(held)) > max(len(held) / 2, 2):  # a code comes again and again
         return False
     return len(set(held)) == 1 or _n_keys(block, found, column) > _n_keys(block, found)
 

@@ -1,5 +1,6 @@
 """What the sheets of a file hold: their series, each with the key by which the user may correct it."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 
@@ -14,6 +15,7 @@ from otolith.formats.sheets.series import Entry, Series, series_of
 from otolith.formats.sheets.vocabulary import Topic, topic_of
 
 _ONE_NUMBER = (Topic.NATURAL_MORTALITY, Topic.F_BEFORE_SPAWNING, Topic.M_BEFORE_SPAWNING)
+_STATED = re.compile(r"([^=#]{1,40}?) ?= ?([0-9.,]+)")
 
 
 @dataclass(frozen=True)
@@ -87,8 +89,11 @@ def _continues(earlier: list[Series], later: list[Series]) -> bool:
 
 
 def _single_number(sheet: Sheet, row: Row) -> Series | None:
-    """Such as `M, 0.2`; or a number that is alone on its sheet, below its heading if it has one."""
-    *labels, (column, cell) = row.cells.items()
+    """Such as `M, 0.2, a source` or `M = 0.2`; or a number alone on its sheet, below its heading if it has one."""
+    cells = list(row.cells.items())
+    if len(cells) == 1 and (stated := _STATED.fullmatch(shown(cells[0][1]))):
+        cells = [(cells[0][0], text) for text in stated.groups()]
+    *labels, (column, cell) = cells[:2] if all(is_text(cell) for _, cell in cells[2:]) else cells
     if len(labels) > 1 or not is_numeric(cell) or (labels and not is_text(labels[0][1])):
         return None
     heading = shown(labels[0][1]) if labels else ""

@@ -9,9 +9,10 @@ from otolith.contract import Files
 from otolith.errors import InputError
 from otolith.formats.names import looks_like_backup
 from otolith.formats.sheets.contents import Contents, contents_of
-from otolith.formats.sheets.grids import ENDINGS, is_workbook, read_sheets
+from otolith.formats.sheets.grids import ENDINGS, MAY_BE_ANYTHING, is_workbook
 from otolith.formats.sheets.meaning import meaning_of
 from otolith.formats.sheets.vocabulary import Topic, topic_of
+from otolith.formats.sheets.workbooks import read_sheets
 from otolith.formats.stock.tables import Role
 from otolith.limits import Limit
 from otolith.report.archive import INPUTS, MANIFEST, read_manifest
@@ -77,7 +78,7 @@ def families(files: Files) -> dict[str, list[Opened]]:
     if found:
         return found
     # With no table anywhere, a file that was surely meant to hold one is claimed, so that its fault can be told.
-    are_all_tables = len(names) == len(files) and not any(name.casefold().endswith(".txt") for name in names)
+    are_all_tables = len(names) == len(files) and not any(name.casefold().endswith(MAY_BE_ANYTHING) for name in names)
     meant = (each for each in opened if are_all_tables or is_workbook(each.name))
     return {each.name: [each] for each in islice(meant, 1)}
 

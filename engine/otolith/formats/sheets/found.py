@@ -4,11 +4,15 @@ from dataclasses import dataclass, field, replace
 
 from otolith.errors import InputError
 from otolith.formats.sheets.meaning import Meaning
+from otolith.formats.sheets.own_names import own_name
 from otolith.formats.sheets.series import Series
+from otolith.formats.sheets.vocabulary import FLEET, says
 from otolith.formats.stock.tables import Doubt, Role, StockTable
 from otolith.formats.text import printable
+from otolith.words import listed
 
 UNKNOWN = "a table whose role is not known"
+CATCHES = (Role.CATCH, Role.CATCH_AT_AGE)
 
 
 @dataclass
@@ -27,6 +31,7 @@ class Found:
     series: Series
     meaning: Meaning
     fault: InputError | None
+    is_in_a_sum: bool = False
 
     def set_aside(self, what: str) -> None:
         self.table = replace(self.table, role=Role.UNUSED, doubts=self.other_doubts, understood=what)
@@ -35,14 +40,32 @@ class Found:
         self.table = replace(self.table, understood=f"{self.table.understood}; {text}", **changes)  # type: ignore[arg-type]
 
     def doubt_its_role(self, cause: str) -> None:
+        """It is left out until the user gives it one."""
         doubts = (*self.other_doubts, Doubt(self.table.key, "role", cause))
         self.table = replace(self.table, role=Role.UNUSED, doubts=doubts, understood=UNKNOWN)
 
     @property
     def label(self) -> str:
         """That of its own column or rows."""
-        return printable(self.series.name or self.series.label or self.series.heading, 40)
+        return printable(next(iter(self.own_texts), ""), 40)
+
+    @property
+    def own_texts(self) -> list[str]:
+        return [text for text in (self.series.name, self.series.label, self.series.heading) if text]
+
+    @property
+    def is_known_by_its_heading(self) -> bool:
+        return self.meaning.decisive is not None and self.meaning.decisive.source == "heading"
+
+    @property
+    def is_plainly_the_values(self) -> bool:
+        """Its heading is one such as 'Value' or 'Catch (t)', which names no fleet or survey."""
+        return not own_name(self.series.heading) and not says(FLEET, self.series.heading)
 
     @property
     def other_doubts(self) -> tuple[Doubt, ...]:
         return tuple(doubt for doubt in self.table.doubts if doubt.setting != "role")
+
+
+def labels_listed(found: list[Found]) -> str:
+    return listed(repr(each.label) for each in found)

@@ -105,7 +105,9 @@ def _first(rows: Sequence[Row], index: int, column: int) -> Cell:
 def names_an_axis(cells: Sequence[Cell]) -> bool:
     """Whether the cells have 'Year' or 'Age' among headings, or are a run of years or of ages."""
     ticks = [found for cell in cells if (found := tick(cell))]
-    if len(cells) < 2 or any(is_numeric(cell) and not tick(cell) for cell in cells):
+    has_quantiles = bool(cells) and axis_headed(cells[0]) is not None  # headed '2.5%'
+    numbers = (cell for cell in cells if is_numeric(cell) and not (has_quantiles and shown(cell).endswith("%")))
+    if len(cells) < 2 or not all(map(tick, numbers)):
         return False
     if len({each.axis == "year" for each in ticks}) > 1:
         return False
@@ -183,7 +185,10 @@ def _take_in_row_above(
     groups, current = {}, ""
     for column in columns:
         groups[column] = current = upper.get(column, current)
-    return groups if len(upper) > 1 else {}
+    only_spans_ticks = (
+        len(ticks) > 1 and len(set(ticks.values())) == len(ticks) and len({groups[at] for at in ticks}) > 1
+    )
+    return groups if len(upper) > 1 and not only_spans_ticks else {}
 
 
 def _key_column(headings: dict[int, str], ticks: dict[int, Tick], first_rows: Sequence[Row]) -> int | None:

@@ -1,16 +1,19 @@
 """The role, unit and name of a series, from the words around it and from its shape."""
 
 import posixpath
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, TypeAlias
 
 from otolith.formats.cells import tidy_name
 from otolith.formats.sheets import vocabulary as known
-from otolith.formats.sheets.axes import axis_headed
+from otolith.formats.sheets.axes import axis_headed, words
 from otolith.formats.sheets.grids import shown
+from otolith.formats.sheets.own_names import own_name
 from otolith.formats.sheets.series import Series
-from otolith.formats.sheets.vocabulary import Topic, own_name, says, topic_of, unit_in, without_brackets
+from otolith.formats.sheets.unit_words import unit_in
+from otolith.formats.sheets.vocabulary import Topic, says, topic_of, without_brackets
 from otolith.formats.stock.tables import Role, Unit
 from otolith.formats.text import printable
 
@@ -83,6 +86,7 @@ def labels_of(series: Series, *, by_file_name: bool) -> list[Label]:
     texts: list[tuple[Source, str]] = [
         *(("heading", text) for text in (series.label, series.name * is_free_name, series.heading, *units)),
         *(("title", text) for text in ("" if axis_headed(corner) else corner, *over_names, *block.titles)),
+        *(("title", f"({unit})") for unit in block.units_noted),
         ("sheet's name", block.sheet.name or ""),
         ("file's name", known.without_bound(posixpath.splitext(file)[0]) * by_file_name),
         ("folder's name", posixpath.basename(folder) * by_file_name),
@@ -91,7 +95,24 @@ def labels_of(series: Series, *, by_file_name: bool) -> list[Label]:
     spelt = (
         (source, known.spelt_out(text) if by_age or source != "heading" else text) for source, text in texts if text
     )
-    return [Label(source, text, topic_of(text, by_age=by_age)) for source, text in spelt]
+    labels = [Label(source, text, topic_of(text, by_age=by_age)) for source, text in spelt]
+    around = next((each.topic for each in labels if each.topic and each.source != "heading"), None)
+    return [
+        each._replace(topic=None) if each.source == "heading" and _is_a_name(each.text, series, around) else each
+        for each in labels
+    ]
+
+
+def _is_a_name(heading: str, series: Series, around: Topic | None) -> bool:
+    """'M' beside 'F' on a sheet of weights is the males, and 'CPUE SE' beside 'CPUE NE' is of a region."""
+    own = words(heading).split()
+    if "se" in own:
+        return any(re.search(r"\b(?:NE|NW|SW)\b", each.replace("_", " ")) for each in series.neighbours)
+    if own not in (["m"], ["f"]) or around in (None, Topic.NATURAL_MORTALITY, Topic.FISHING_MORTALITY):
+        return False
+    letters = {words(each) for each in series.neighbours} & {"m", "f", "h"}
+    others = (topic_of(each, by_age=True) for each in series.neighbours if words(each) not in letters)
+    return "m" in letters and (len(letters) > 1 or around == Topic.MATURITY) and not any(others)
 
 
 def meaning_of(series: Series, *, by_file_name: bool, is_alone: bool) -> Meaning:

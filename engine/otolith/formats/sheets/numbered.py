@@ -8,11 +8,13 @@ from otolith.formats.sheets import vocabulary as known
 from otolith.formats.sheets.axes import Tick, axis_headed
 from otolith.formats.sheets.blocks import Block
 from otolith.formats.sheets.headers import Header
-from otolith.formats.sheets.vocabulary import own_name, says
+from otolith.formats.sheets.own_names import own_name
+from otolith.formats.sheets.vocabulary import says
 
 FEWEST = 3
 _NUMBERED = re.compile(r"(\D*)([0-9]{1,2})(\+?)((?:\D.*)?)")
 _OLD = re.compile(r"\bolds?\b")
+_GROUP = re.compile(r"^(?:g|gr|group|grupo|groupe|clase|classe)$")
 _ROMAN = [tens + ones for tens in ("", "X") for ones in ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")]
 
 
@@ -34,9 +36,10 @@ def with_numbered_ages(block: Block) -> Header:
     (stem,) = stems
     around = [stem, *block.titles, sheet.name or posixpath.splitext(posixpath.basename(sheet.file))[0]]
     is_by_age = says(known.AT_AGE, *map(known.spelt_out, around)) or says(_OLD, stem) or found[max(found)][3]
+    is_by_age = is_by_age or (numbers[0] == 0 and says(_GROUP, stem))
     if not is_by_age or says(known.FLEET, stem) or says(known.PART, stem) or says(known.BY_FLEET, *around):
         return header
-    is_a_name = len(own_name(stem)) > 3 and not says(_OLD, stem)
+    is_a_name = len(own_name(stem)) > 3 and not (says(_OLD, stem) or says(_GROUP, stem))
     prefix = stem.strip(" _-.") if is_a_name or known.topic_of(stem, by_age=True) or "(" in stem else ""
     ticks = {at: Tick(int(each[2]), "age", bool(each[3]), prefix) for at, each in found.items()}
     return replace(header, ticks=ticks, headings={at: text for at, text in header.headings.items() if at not in found})

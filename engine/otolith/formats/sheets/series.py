@@ -33,7 +33,10 @@ class Entry(NamedTuple):
 
 @dataclass(eq=False)
 class Series:
-    """The cells under one `heading` in the rows of one `name` and `label`. Those of a wide table are `is_across`."""
+    """The cells under one `heading` in the rows of one `name` and `label`. Those of a wide table are `is_across`.
+
+    `neighbours` are the headings and the labels of all the series of its table.
+    """
 
     block: Block
     columns: Columns
@@ -45,6 +48,7 @@ class Series:
     entries: dict[Position, Entry] = field(default_factory=dict)
     plus_ages: set[int] = field(default_factory=set)
     remarks: dict[str, list[Cell]] = field(default_factory=dict)
+    neighbours: frozenset[str] = frozenset()
     n_repeated: int = 0
     fault: InputError | None = None
 
@@ -97,9 +101,13 @@ def series_of(block: Block) -> list[Series] | None:
                 year, age = (across, age) if columns.across == "year" else (year, across)
             series.add(year, age, Entry(row.cells[column], row.line, column))
             touched[identity] = series
-        for kind, column in columns.remarks.items():
-            for series in touched.values() if not is_missing(row.cells.get(column, "")) else ():
-                series.remarks.setdefault(kind, []).append(row.cells[column])
+        for kind in columns.remarks:
+            for series in touched.values():
+                if not is_missing(cell := row.cells.get(columns.remark_on(series.column, kind), "")):
+                    series.remarks.setdefault(kind, []).append(cell)
+    neighbours = frozenset(text for series in found.values() for text in (series.heading, series.label) if text)
+    for series in found.values():
+        series.neighbours = neighbours
     return [_checked(series) for series in found.values()]
 
 
@@ -120,6 +128,8 @@ def _keyed_rows(block: Block, columns: Columns) -> list[tuple[Row, str, str, dic
         if any(map(is_every, keys)):
             block.lines_of_all.add(row.line)
         section = block.sections.get(row.line, section) if has_sections else ""
+        if keyed and not has_sections and row.line in block.sections:
+            block.passed_over[row.line] = block.sections[row.line]
         for column, earlier in texts.items():
             texts[column] = _name(row.cells[column], spellings) if column in row.cells else earlier
             if texts[column] != earlier:
@@ -162,7 +172,7 @@ def _leave_out_if_total(block: Block, row: Row, above: list[Row], columns: Colum
                 value(cell, mark), sum(value(each.cells.get(at, 0.0), mark) for each in above), rel_tol=0.01
             )
             for at, cell in row.cells.items()
-            if is_numeric(cell) and at not in columns.remarks.values()
+            if is_numeric(cell) and not any(at in each for each in columns.remarks.values())
         )
 
     if not block.fault and len(above) > 1 and len(block.totals_lines) < 20 and (adds_up("point") or adds_up("comma")):

@@ -8,7 +8,7 @@ from otolith.formats.importing.import_file import Corrections, read_corrections
 from otolith.formats.sheets.contents import Contents
 from otolith.formats.sheets.families import families, is_spreadsheet
 from otolith.formats.sheets.found import Found
-from otolith.formats.sheets.grids import shown
+from otolith.formats.sheets.grids import MAY_BE_ANYTHING, shown
 from otolith.formats.sheets.tables import tables_of
 from otolith.formats.sheets.together import settle
 from otolith.formats.stock.tables import Role, Stock, Unused
@@ -74,7 +74,9 @@ def _numbers_left_out(contents: Contents) -> list[Note]:
     sheet, where = contents.sheet, _place(contents)
     if sheet.is_too_large:
         return [Note(kind="warning", text=f"{where} is left out: it {_too_large()}.")]
-    if not contents.strays or (not contents.tables and (len(contents.strays) < 10 or sheet.file.endswith(".txt"))):
+    if not contents.strays or (
+        not contents.tables and (len(contents.strays) < 10 or sheet.file.casefold().endswith(MAY_BE_ANYTHING))
+    ):
         return []
     first = contents.strays[0]
     text = f"{where}: {counted(len(contents.strays), 'number')} under no header of years or ages left out"

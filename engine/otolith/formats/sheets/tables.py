@@ -7,24 +7,25 @@ from dataclasses import replace
 import numpy as np
 
 from otolith.errors import InputError
-from otolith.formats.cells import Mark, to_number
+from otolith.formats.cells import Mark
 from otolith.formats.names import looks_like_backup
 from otolith.formats.sheets import vocabulary as known
 from otolith.formats.sheets.axes import words
 from otolith.formats.sheets.contents import Contents
+from otolith.formats.sheets.doubts import doubts_of
 from otolith.formats.sheets.found import UNKNOWN, Found, Remarks
 from otolith.formats.sheets.grids import shown
-from otolith.formats.sheets.meaning import WEIGHTS, Meaning, meaning_of
+from otolith.formats.sheets.meaning import Meaning, meaning_of
 from otolith.formats.sheets.neighbours import among_neighbours
 from otolith.formats.sheets.numbers import first_with_a_mark, mark_of, numbers_of, value_of
 from otolith.formats.sheets.series import Series
-from otolith.formats.sheets.vocabulary import says, unit_in
+from otolith.formats.sheets.unit_words import unit_in
 from otolith.formats.stock.tables import Doubt, Role, StockTable, Unit
 from otolith.formats.text import printable
 from otolith.limits import Limit
 from otolith.words import listed
 
-HEAVIEST_T = 200.0  # more than any whale
+STAND_INS = (999, 9999, 99999, 999999)
 MOST_REPEATED = 0.25  # beyond this share, rows that repeat a year and an age are records, and not slips
 
 
@@ -40,16 +41,31 @@ def tables_of(
             meaning = meaning_of(series, by_file_name=by_file_name, is_alone=len(contents.tables) == 1)
             if series.entries and (made := _found(key, table_key, series, meaning, chosen_mark(key) or evident)):
                 found.append(made)
-        tables += among_neighbours(table_key, found, remarks)
-        first = next(iter(table.values()))
-        if lines := first.block.totals_lines:
-            remarks.left_out.append(f"the totals or means on line{'s' * (len(lines) > 1)} {listed(sorted(set(lines)))}")
-        if headings := [repr(printable(first.block.header.headings[at], 30)) for at in first.columns.unused]:
-            remarks.left_out.append(f"the text under {listed(headings)}")
+        tables += (found := among_neighbours(table_key, found, remarks))
+        _remark_on(next(iter(table.values())), [each for each in found if each.table.role != Role.UNUSED], remarks)
     if sheet.is_hidden or looks_like_backup(sheet.name or ""):
+        remarks.warnings.clear()
         for each in tables:
             each.set_aside("a table on a hidden sheet" if sheet.is_hidden else "a table named like an old copy")
     return tables, remarks
+
+
+def _remark_on(first: Series, used: list[Found], remarks: Remarks) -> None:
+    """On the table whose `first` series that is."""
+    block = first.block
+    if lines := block.totals_lines:
+        remarks.left_out.append(f"the totals or means on line{'s' * (len(lines) > 1)} {listed(sorted(set(lines)))}")
+    if headings := [repr(printable(block.header.headings[at], 30)) for at in first.columns.unused]:
+        remarks.left_out.append(f"the text under {listed(headings)}")
+    if used and block.passed_over:
+        texts = (f"{printable(text, 40)!r} (from line {line})" for line, text in block.passed_over.items())
+        remarks.warnings.append(f"the rows below {listed(texts, most=3)} are read as the rows above are")
+    for each in used:
+        values = each.table.values
+        others = values[(values > 0) & ~np.isin(values, STAND_INS)]
+        if odd := [value for value in STAND_INS if value > 10 * others.max(initial=0) > 0 and (values == value).any()]:
+            advice = "If that stands for a missing value, empty those cells"
+            remarks.warnings.append(f"the {each.table.label} has {listed(odd)}, which is read as a number. {advice}")
 
 
 def _found(key: str, table_key: str, series: Series, meaning: Meaning, mark: Mark | None) -> Found | None:
@@ -61,7 +77,8 @@ def _found(key: str, table_key: str, series: Series, meaning: Meaning, mark: Mar
     is_wide = series.is_across and bool(years and ages)
     unit, has_percent_signs = meaning.unit_for(role), any(str(at.cell).endswith("%") for at in series.entries.values())
     # A spreadsheet shows 0.25 as 25%, and its author heads the column so.
-    if Unit.PROPORTION in role.units and (has_percent_signs or (unit == Unit.PERCENT and not (values > 1).any())):
+    may_be_a_share = Unit.PROPORTION in role.units or role == Role.UNUSED
+    if may_be_a_share and (has_percent_signs or (unit == Unit.PERCENT and not (values > 1).any())):
         unit = Unit.PROPORTION
     marked = first_with_a_mark(series)
     table = StockTable(
@@ -79,29 +96,17 @@ def _found(key: str, table_key: str, series: Series, meaning: Meaning, mark: Mar
         understood=_in_words(series, meaning),
         decimal=(mark or "point") if marked else None,
         rows=("years" if series.columns.across == "age" else "ages") if is_wide else None,
-        doubts=tuple(_doubts(key, table_key, series, meaning, mark)),
     )
+    table = replace(table, doubts=doubts_of(table, table_key, series, meaning, mark))
     found = Found(table, series, meaning, block.fault or series.fault or fault or _out_of_shape(table, series))
     _add_timing(found, mark or "point")
     if role == Role.CATCH and unit_in(series.heading) == Unit.PERCENT:
         found.set_aside("a share of the catch")
-    if not table.doubts and (cause := _unlike_its_role(table)):
-        found.table = replace(found.table, doubts=(Doubt(key, "role", cause),))
     if series.n_repeated > max(MOST_REPEATED * len(series.entries), 3):
         found.set_aside("a list of records")
         doubt = Doubt(key, "role", f"many of its rows have the same year and age ({series.fault}).")
         found.table = replace(found.table, doubts=(doubt,))
     return found
-
-
-def _unlike_its_role(table: StockTable) -> str | None:
-    if table.role == Role.CATCH_AT_AGE and len(table.years) > 2:
-        for whole in (1, 100):
-            if np.allclose(np.nansum(table.values, axis=1), whole, rtol=0.015):
-                return f"each year adds up to {whole}, as an age composition does, and numbers caught would not."
-    if table.role in WEIGHTS and table.unit == Unit.TONNES and (table.values > HEAVIEST_T).any():
-        return f"it reaches {np.nanmax(table.values):g} t, which is the weight of a catch and not of one fish."
-    return None
 
 
 def _out_of_shape(table: StockTable, series: Series) -> InputError | None:
@@ -133,51 +138,6 @@ def _in_words(series: Series, meaning: Meaning) -> str:
     elif meaning.role == Role.UNUSED and meaning.decisive:
         why = f"{printable(meaning.decisive.text, 40)!r}, which no model takes"
     return f"{why}; {layout}"
-
-
-def _doubts(key: str, table_key: str, series: Series, meaning: Meaning, mark: Mark | None) -> list[Doubt]:
-    sheet, doubts = series.block.sheet, []
-    if mark is None and (entry := first_with_a_mark(series)):
-        text = str(entry.cell).rstrip("% ")
-        both = sorted(to_number(text, each) or 0.0 for each in ("point", "comma"))
-        cause = f"{text!r} is ambiguous: it could be {both[0]:.12g} or {both[1]:.12g}, and no other number shows which."
-        doubts.append(Doubt(sheet.key, "decimal", cause, entry.line))
-    if series.columns.is_open and series.is_across:
-        doubts.append(Doubt(table_key, "rows", "nothing shows whether its rows are years or ages."))
-    if meaning.rival:
-        cause = f"{meaning.decisive} and {meaning.rival} say different things of what it holds."
-        doubts.append(Doubt(key, "role", cause))
-    elif meaning.role is None:
-        cause = f"{meaning.decisive} does not settle" if meaning.decisive else "no heading or name says"
-        doubts.append(Doubt(key, "role", f"{cause} what it holds."))
-    elif meaning.role == Role.CATCH_AT_AGE and _may_be_fleets(series, meaning):
-        cause = "it is said to be by fleet, but its headings look like ages. If they are fleets, write them 'Fleet 1'."
-        doubts.append(Doubt(key, "role", cause))
-    elif meaning.role == Role.CATCH and _may_be_an_age(series, meaning):
-        cause = f"it is said to be by age, but {meaning.name!r} is not written as one. If it is, write it like 'Age 1'."
-        doubts.append(Doubt(key, "role", cause))
-    elif meaning.role != Role.UNUSED and (stocks := _heading_of_stocks(series)):
-        doubts.append(Doubt(key, "role", f"{series.name!r} is one of several under {stocks!r}, and a model has one."))
-    elif meaning.role.units and says(known.UNKNOWN_UNITS, *meaning.texts):
-        doubts.append(Doubt(key, "unit", "its unit is not one that Otolith knows. Convert it, or say which it is."))
-    return doubts
-
-
-def _may_be_fleets(series: Series, meaning: Meaning) -> bool:
-    is_bare = series.is_across and not series.name and not series.plus_ages and "age" not in series.columns.axes
-    is_bare = is_bare and all(each.axis is None for each in series.block.header.ticks.values())
-    return is_bare and says(known.BY_FLEET, *meaning.texts) and not says(known.AT_AGE, *meaning.texts)
-
-
-def _may_be_an_age(series: Series, meaning: Meaning) -> bool:
-    is_numbered = any(map(str.isdigit, meaning.name)) and not says(known.FLEET, meaning.name)
-    return is_numbered and "age" not in series.columns.axes and says(known.AT_AGE, *meaning.texts)
-
-
-def _heading_of_stocks(series: Series) -> str | None:
-    """That of a column of species, whose catches must not be added up as those of fleets are."""
-    headings = (series.block.header.headings[column] for column in series.columns.names)
-    return next((printable(heading, 40) for heading in headings if says(known.STOCKS, heading)), None)
 
 
 def _add_timing(found: Found, mark: Mark) -> None:

@@ -7,9 +7,11 @@ import numpy as np
 
 from otolith.formats.names import looks_like_backup
 from otolith.formats.sheets import vocabulary as known
+from otolith.formats.sheets.companions import take_cvs_from_other_tables
 from otolith.formats.sheets.found import Found
 from otolith.formats.sheets.meaning import WEIGHTS
-from otolith.formats.sheets.vocabulary import own_name, says
+from otolith.formats.sheets.own_names import own_name
+from otolith.formats.sheets.vocabulary import says
 from otolith.formats.stock.tables import Role, StockTable
 
 _OF_THE_CATCH = (Role.CATCH_AT_AGE, Role.CATCH, Role.CATCH_WEIGHTS)
@@ -28,6 +30,7 @@ def settle(found: list[Found]) -> None:
         _tell_parts_apart([each for each in found if each.table.role == role])
     for group in _rivals(found):
         _name_apart(group, {each.table.name.casefold() for each in found} - {""})
+    take_cvs_from_other_tables(found)
 
 
 def _rivals(found: list[Found]) -> list[list[Found]]:
@@ -96,11 +99,14 @@ def _name_apart(group: list[Found], names_in_use: set[str]) -> None:
     for source in ("title", "sheet's name", "file's name"):
         labels = [next((each.text for each in one.meaning.labels if each.source == source), "") for one in group]
         names = [own_name(label) for label in labels]
+        is_named = all(
+            name or (says(known.TOTAL, label) and not role.is_index) for name, label in zip(names, labels, strict=True)
+        )
         are_fleets = all(
-            name.casefold() in names_in_use or says(known.FLEET, label) or says(known.GEAR, name)
+            not name or name.casefold() in names_in_use or says(known.FLEET, label) or says(known.GEAR, name)
             for name, label in zip(names, labels, strict=True)
         )
-        if all(names) and len(set(names)) == len(names) and (are_fleets or role == Role.SELECTIVITY or role.is_index):
+        if is_named and len(set(names)) == len(names) and (are_fleets or role == Role.SELECTIVITY or role.is_index):
             for each, name in zip(group, names, strict=True):
                 each.add_words(f"named by its {source}", name=f"{name} {each.table.name}".strip())
             return
