@@ -1,18 +1,22 @@
 """What was read from a dataset, for `otolith inspect` and for the answer to an upload."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from otolith.contract import Files, TableSummary
 from otolith.errors import InputError
 from otolith.formats.importing.questions import Question, questions
+from otolith.formats.importing.sections import extent_of, sections_of
 from otolith.formats.importing.summary import ImportSummary, is_open, summary_of
 from otolith.formats.stock.format import StockFormat
 from otolith.formats.stock.sources import stock_as_understood
 from otolith.formats.stock.tables import Stock
 from otolith.loading import Assessment, control_files, load_control
-from otolith.report.blocks import Facts
+from otolith.registry import MODELS
+from otolith.report.blocks import Facts, Report, Section, Verdict
 from otolith.schema import Note, Record
 from otolith.sources import Source
+from otolith.words import listed
 
 
 class ControlSummary(Record):
@@ -59,6 +63,45 @@ def imports(files: Files, controls: Sequence[ControlSummary], *, with_numbers: b
     """Each stock once, though it has a control file for each of its models."""
     names = dict.fromkeys(control.name for control in controls if control.is_imported)
     return [summary_of(stock_as_understood(files, name), files, name, with_numbers=with_numbers) for name in names]
+
+
+def defaults_of(assessment: Assessment) -> list[Section]:
+    """Of a stock's model, without its own plots of the data, which the stock has already."""
+    sections = assessment.model.describe(assessment.problem)
+    worded = (replace(each, blocks=[block for block in each.blocks if block.kind != "figure"]) for each in sections)
+    return [section for section in worded if section.blocks]
+
+
+def report_on(source: Source, controls: Sequence[ControlSummary]) -> Report:
+    """What the page of a dataset shows of the first of these that can be read."""
+    first = next(each for each in controls if each.is_imported or each.error is None)
+    own = [each for each in controls if each.name == first.name]
+    fitted = next((each for each in own if each.error is None), None)
+    assessment = source.load(fitted.model, {"control_file": fitted.name}) if fitted else None
+    others = dict.fromkeys(each.name for each in controls if each.name != first.name)
+    notes = [Note(kind="warning", text=f"This shows {first.name}, and not {listed(others)}.")] * bool(others)
+    if assessment and not first.is_imported:
+        verdict = Verdict("neutral", f"{first.format} files, read from {first.name}")
+        return Report(first.title, verdict, [], assessment.model.describe(assessment.problem), notes + first.notes)
+    stock = stock_as_understood(source.files, first.name)
+    summary = summary_of(stock, source.files, first.name, with_numbers=True)
+    sections = sections_of(stock, summary) + (defaults_of(assessment) if assessment else [])
+    notes += summary.notes_with(fitted.notes if fitted else ())
+    return Report(stock.title, _verdict(summary, own), [], sections, notes)
+
+
+def _verdict(stock: ImportSummary, own: Sequence[ControlSummary]) -> Verdict:
+    detail = f"{own[0].format.removesuffix(' files')} files: {extent_of(stock)}."
+    asked = [str(question.error) for question in stock.questions]
+    if any(question.is_pressing for question in stock.questions):
+        return Verdict("caution", "Your choice is needed before a fit", detail, asked)
+    lacking = [f"These tables do not make the {MODELS[each.model].title}. {each.error}" for each in own if each.error]
+    if not (ready := [f"the {MODELS[each.model].title}" for each in own if not each.error]):
+        return Verdict("bad", "No model can be fitted yet", detail, asked + lacking)
+    left_out = [f"Left out until you say what it is: {text}" for text in asked]
+    return Verdict(
+        "caution" if asked else "neutral", f"Ready for {listed(ready, last='or')}", detail, left_out + lacking
+    )
 
 
 def tables_once(controls: Sequence[ControlSummary]) -> list[TableSummary]:

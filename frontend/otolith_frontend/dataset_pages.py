@@ -67,12 +67,12 @@ def dataset_page(
             raise NotFoundError("This dataset has no such control file.")
         runs, n_runs = Paging(limit=10).fetch(session, newest_first(caller, RunFilter(dataset_id=dataset.id)))
         controls = datasets.controls_of(dataset)
+        # A stock is listed once, though it has a control file for each of its models.
+        first_of = {(each.name, each.is_imported or each.model): each for each in reversed(controls)}
         context = {
             "dataset": dataset,
             "shown": shown,
-            "controls": list({(each.name, each.is_imported or each.model): each for each in controls[::-1]}.values())[
-                ::-1
-            ],
+            "controls": [each for each in controls if each in first_of.values()],
             "alternatives": [each for each in controls if each.name == shown.name and each.model != shown.model],
             "assessment": assessment,
             "versions": versions.history(session, caller, dataset),

@@ -91,6 +91,8 @@ def call(client, route, values, aimed=True):
         r"/(groups|tokens|{group_id}|{dataset_id})$": {"name": "changed"},
     }
     body = {"json": next((body for pattern, body in bodies.items() if re.search(pattern, path)), {})}
+    if route == "POST /api/v1/datasets/{dataset_id}/files":
+        body = {"files": [("files", ("notes.txt", b"changed"))]}
     if route == "POST /api/v1/datasets":
         body = {"files": [("files", item) for item in albacore().items()]}
     params = {"group_id": values["group_id"], "dataset_id": values["dataset_id"]} if aimed else {}

@@ -1,15 +1,18 @@
 """The command that says what was read."""
 
 import json
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from otolith import inspection
-from otolith.formats.importing.questions import as_warnings
+from otolith.errors import InputError
 from otolith.formats.importing.summary import ImportSummary
 from otolith.inspection import ControlSummary
 from otolith.registry import MODELS
+from otolith.report.page import standalone_html
+from otolith.report.streams import write_folder
 from otolith.sources import Source, from_path
 from otolith_backend.commands import importing, printing
 from otolith_backend.commands.local import ControlOption, SourcePath
@@ -18,10 +21,15 @@ from otolith_backend.commands.local import ControlOption, SourcePath
 def inspect(
     path: SourcePath,
     as_json: Annotated[bool, typer.Option("--json", help="Print the tables that were found as JSON.")] = False,
+    out: Annotated[
+        Path | None, typer.Option(help="Also write the tables, warnings and plots to this HTML file.")
+    ] = None,
     control: ControlOption = None,
     corrections: importing.CorrectOption = None,
 ) -> None:
     """Say what was read, without running it. Exits with 1 on bad input, or if a table's numbers are ambiguous."""
+    if out and out.suffix.casefold() not in (".html", ".htm"):
+        raise InputError("expected a name that ends in .html for --out", str(out))
     source = importing.corrected(from_path(path), corrections)
     summaries = [each for each in inspection.inspect(source) if control in (None, each.name)]
     if control is not None and not any(each.is_imported for each in summaries):
@@ -38,6 +46,9 @@ def inspect(
         _print_summaries(source, [each for each in summaries if not each.is_imported])
         for stock in stocks:
             _print_stock(source, stock, summaries)
+    if out:
+        write_folder(out.parent, [(out.name, standalone_html(inspection.report_on(source, summaries)))])
+        typer.echo(f"Written to {out}", err=as_json)
     for question in (question for stock in stocks for question in stock.questions):
         if question.is_pressing and question.setting in ("decimal", "rows"):
             raise question.error
@@ -62,8 +73,7 @@ def _print_stock(source: Source, stock: ImportSummary, controls: list[ControlSum
         assessment = source.load(fitted.model, {"control_file": fitted.name})
         typer.echo(f"The {assessment.model.title} that `otolith run` would fit:")
         printing.print_sections(assessment.model.describe(assessment.problem))
-    notes = dict.fromkeys([*stock.notes, *(fitted.notes if fitted else ())])
-    printing.print_notes([note for note in notes if note not in as_warnings(stock.questions)])
+    printing.print_notes(stock.notes_with(fitted.notes if fitted else ()))
     for control in own:
         if control.error and not any(question.is_pressing for question in stock.questions):
             typer.echo(f"These tables do not make the {MODELS[control.model].title}. {control.error}")

@@ -55,8 +55,8 @@ def _in_words(table: ImportedTable) -> str:
     parts = [
         table.role.value + f" of {table.name}" * bool(table.name),
         span(*table.years) if table.years else "all years",
-        f"ages {span(*table.ages)}{'+' * table.plus_group}" if table.ages else "",
-        f"timing {'–'.join(f'{end:.3g}' for end in dict.fromkeys(table.timing))}" if table.timing else "",
+        f"ages {table.ages_in_words}" if table.ages else "",
+        f"timing {table.timing_in_words}" if table.timing else "",
         f"total {figures(table.total)} {table.unit or ''}".strip(),
     ]
     return f"{', '.join(filter(None, parts))} ({table.understood})"

@@ -45,4 +45,6 @@ def list_versions(dataset_id: str, services: ServicesDep, caller: CallerDep) -> 
 @router.post("/versions", status_code=201)
 def make_version(dataset_id: str, request: NewVersion, services: ServicesDep, caller: CallerDep) -> DatasetOut:
     """Correct or edit tables. The answer is a new dataset; this one and its runs stay as they are."""
-    return versions.create(services.database, caller, dataset_id, request.tables)
+    return versions.corrected(
+        services.database, caller, versions.to_change(services.database, caller, dataset_id), request.tables
+    )

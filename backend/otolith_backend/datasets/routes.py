@@ -2,16 +2,14 @@
 
 from fastapi import APIRouter, Request, Response
 from starlette.concurrency import run_in_threadpool
-from starlette.datastructures import UploadFile
-from starlette.exceptions import HTTPException
 
 from otolith.errors import InputError
 from otolith.formats.text import printable
-from otolith.limits import Limit
 from otolith.sources import from_uploads
 from otolith_backend.authentication import CallerDep
-from otolith_backend.datasets import import_routes, service
+from otolith_backend.datasets import import_routes, service, versions
 from otolith_backend.datasets.schemas import DatasetBrief, DatasetChange, DatasetOut, SettingsOut
+from otolith_backend.datasets.uploads import NO_FILES, multipart, read_upload
 from otolith_backend.dependencies import Page, PagingDep, ServicesDep
 from otolith_backend.downloads import download
 from otolith_backend.refusals import NotFoundError
@@ -20,42 +18,8 @@ from otolith_backend.store.tables import Dataset, Role
 router = APIRouter(prefix="/datasets", tags=["datasets"])
 router.include_router(import_routes.router)
 
-_UPLOAD = {
-    "type": "object",
-    "required": ["files"],
-    "properties": {
-        "files": {"type": "array", "items": {"type": "string", "format": "binary"}},
-        "name": {"type": "string"},
-    },
-}
 
-
-async def _read_upload(request: Request) -> tuple[list[tuple[str, bytes]], str | None]:
-    """The form is parsed here, and not by FastAPI, so that the limit on files is Otolith's own."""
-    try:
-        async with request.form(max_files=Limit.FILES.most) as form:
-            files = [
-                (each.filename, await each.read())
-                for each in form.getlist("files")
-                if isinstance(each, UploadFile) and each.filename
-            ]
-            name = form.get("name")
-    except HTTPException as error:
-        if error.detail.startswith("Too many files"):
-            Limit.FILES.check(Limit.FILES.most + 1)
-        raise InputError(error.detail) from error
-    except ValueError as error:
-        raise InputError(f"expected a multipart upload, but it is malformed: {error}") from error
-    if not files:
-        raise InputError("expected one or more files in the multipart field 'files', found none")
-    return files, name if isinstance(name, str) else None
-
-
-@router.post(
-    "",
-    status_code=201,
-    openapi_extra={"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": _UPLOAD}}}},
-)
+@router.post("", status_code=201, openapi_extra=multipart("files", name={"type": "string"}))
 async def upload_dataset(
     request: Request, services: ServicesDep, caller: CallerDep, group_id: str | None = None
 ) -> DatasetOut:
@@ -64,7 +28,10 @@ async def upload_dataset(
     `group_id` is needed only by someone who may add work to several groups.
     """
     group_id = caller.group_for_new_work(group_id)
-    files, name = await _read_upload(request)
+    files, texts = await read_upload(request)
+    if not files:
+        raise InputError(NO_FILES)
+    name = next(reversed(texts.get("name", [])), None)
     return await run_in_threadpool(
         lambda: service.create(services.database, caller, group_id=group_id, source=from_uploads(files), name=name)
     )
@@ -117,6 +84,25 @@ def get_settings(
         source = service.source_of(session, caller.fetch(session, Dataset, dataset_id))
     assessment = source.load(model, {"control_file": control_file} if control_file else {})
     return SettingsOut(model=assessment.model.name, config=assessment.config, notes=list(assessment.problem.notes))
+
+
+@router.post(
+    "/{dataset_id}/files",
+    status_code=201,
+    openapi_extra=multipart(remove={"type": "array", "items": {"type": "string"}}),
+)
+async def change_files(dataset_id: str, request: Request, services: ServicesDep, caller: CallerDep) -> DatasetOut:
+    """Add `files`, or replace those of the same names, and `remove` others.
+
+    The answer is a new version; this one and its runs stay as they are.
+    """
+    previous = await run_in_threadpool(versions.to_change, services.database, caller, dataset_id)
+    files, texts = await read_upload(request)
+    if not (files or texts.get("remove")):
+        raise InputError(f"{NO_FILES}; or names in the field 'remove'")
+    return await run_in_threadpool(
+        versions.with_other_files, services.database, caller, previous, files, texts.get("remove", [])
+    )
 
 
 @router.get("/{dataset_id}/files/{name:path}", response_class=Response)

@@ -1,18 +1,26 @@
-"""Versions of a dataset. Its files never change: a correction or an edit is a new dataset, with a new `import.json`."""
+"""Versions of a dataset. Its files never change: a correction, an edit or another file makes a new dataset."""
 
 import logging
+import posixpath
+from collections import defaultdict
 from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from sqlalchemy import func, or_, select
 from sqlalchemy.orm import Session
 
+from otolith.contract import Files
 from otolith.errors import InputError
+from otolith.formats.datasets import gather
 from otolith.formats.importing.corrections import changes_in_words, with_changes
 from otolith.formats.importing.import_file import Correction, covers, is_import_file
+from otolith.formats.importing.replacing import with_files
 from otolith.formats.stock.sources import stock_as_understood
 from otolith.formats.stock.tables import CORRECTIONS
 from otolith.formats.text import printable
+from otolith.inspection import ControlSummary
 from otolith.sources import Source
+from otolith.words import listed
 from otolith_backend.access import Caller
 from otolith_backend.datasets import service
 from otolith_backend.datasets.schemas import DatasetBrief, DatasetOut, VersionOut
@@ -22,25 +30,55 @@ from otolith_backend.store.tables import Dataset, DatasetFile, Role, Run
 log = logging.getLogger(__name__)
 
 
-def create(database: Database, caller: Caller, dataset_id: str, changes: Mapping[str, Correction | None]) -> DatasetOut:
-    """The settings of an archive are left behind, since they were made for the data as they were."""
+class Previous(NamedTuple):
+    """A dataset of which a new version is to be made."""
+
+    id: str
+    group_id: str
+    name: str
+    files: dict[str, bytes]
+    controls: list[ControlSummary]
+
+
+def to_change(database: Database, caller: Caller, dataset_id: str) -> Previous:
     with database.read() as session:
-        previous = caller.fetch(session, Dataset, dataset_id, Role.MEMBER)
-        files, controls = service.files_of(session, previous.id), service.controls_of(previous)
-        group_id, name = previous.group_id, previous.name
-    changed, stocks = with_changes(files, changes), set[str]()
+        found = caller.fetch(session, Dataset, dataset_id, Role.MEMBER)
+        return Previous(
+            found.id, found.group_id, found.name, service.files_of(session, found.id), service.controls_of(found)
+        )
+
+
+def corrected(
+    database: Database, caller: Caller, previous: Previous, changes: Mapping[str, Correction | None]
+) -> DatasetOut:
+    changed, stocks = with_changes(previous.files, changes), set[str]()
+    imported = [each for each in previous.controls if each.is_imported]
     for key in changes:
-        holders = {each.name for each in controls if each.is_imported and any(covers(file, key) for file in each.files)}
-        if not holders:
+        if not (holders := {each.name for each in imported if any(covers(file, key) for file in each.files)}):
             raise InputError(f"expected the key of an imported table, found {printable(key)!r}")
         stocks |= holders
     for control in sorted(stocks):
         stock_as_understood(changed, control)  # raises even if the dataset's other stocks can be read
-    if not changes_in_words(files, changed):
+    if not changes_in_words(previous.files, changed):
         raise InputError("expected a correction or an edit, but nothing would change")
-    dataset = service.new_dataset(caller, group_id=group_id, source=Source(changed), name=name)
+    return _store(database, caller, previous, changed)
+
+
+def with_other_files(
+    database: Database, caller: Caller, previous: Previous, uploads: list[tuple[str, bytes]], removed: list[str]
+) -> DatasetOut:
+    """A new file goes beside the first control file."""
+    folder = posixpath.dirname(previous.controls[0].name)
+    return _store(
+        database, caller, previous, with_files(previous.files, gather(uploads) if uploads else {}, removed, folder)
+    )
+
+
+def _store(database: Database, caller: Caller, made_from: Previous, files: Files) -> DatasetOut:
+    """The settings of an archive are left behind, since they were made for the data as they were."""
+    dataset = service.new_dataset(caller, group_id=made_from.group_id, source=Source(files), name=made_from.name)
     with database.write() as session:
-        previous = caller.fetch(session, Dataset, dataset_id, Role.MEMBER, lock=True)
+        previous = caller.fetch(session, Dataset, made_from.id, Role.MEMBER, lock=True)
         caller.fetch(session, Dataset, family(session, caller, previous)[0].id, lock=True)  # one number at a time
         dataset.previous_id, dataset.source_run_id = previous.id, previous.source_run_id
         dataset.version = 1 + family(session, caller, previous)[-1].version
@@ -66,19 +104,39 @@ def history(session: Session, caller: Caller, dataset: Dataset) -> list[VersionO
     ids = [each.id for each in versions]
     counts = select(Run.dataset_id, func.count()).where(Run.dataset_id.in_(ids)).group_by(Run.dataset_id)
     n_runs = {key: count for key, count in session.execute(counts)}  # noqa: C416
-    corrections: dict[str | None, dict[str, bytes]] = {key: {} for key in ids}
-    stored = select(DatasetFile.dataset_id, DatasetFile.name, DatasetFile.content)
-    for key, name, content in session.execute(
-        stored.where(DatasetFile.dataset_id.in_(ids), DatasetFile.name.endswith(CORRECTIONS))
+    hashes, corrections = (defaultdict[str | None, dict[str, Any]](dict) for _ in range(2))
+    of_these = DatasetFile.dataset_id.in_(ids)
+    for key, name, sha256 in session.execute(
+        select(DatasetFile.dataset_id, DatasetFile.name, DatasetFile.sha256).where(of_these)
     ):
+        hashes[key] |= {} if is_import_file(name) else {name: sha256}
+    stored = select(DatasetFile.dataset_id, DatasetFile.name, DatasetFile.content)
+    for key, name, content in session.execute(stored.where(of_these, DatasetFile.name.endswith(CORRECTIONS))):
         corrections[key] |= {name: content} if is_import_file(name) else {}
+
+    def changes(version: Dataset) -> list[str]:
+        of_files = (
+            _files_in_words(hashes[version.previous_id], hashes[version.id], version) if version.previous_id else []
+        )
+        return of_files + changes_in_words(corrections[version.previous_id], corrections[version.id])
+
     return [
         VersionOut(
             **dict(DatasetBrief.model_validate(each)),
-            changes=changes_in_words(corrections.get(each.previous_id, {}), corrections[each.id])
-            if each.version > 1
-            else [],
+            changes=changes(each) if each.version > 1 else [],
             n_runs=n_runs.get(each.id, 0),
         )
         for each in versions
     ]
+
+
+def _files_in_words(before: Mapping[str, str], after: Mapping[str, str], version: Dataset) -> list[str]:
+    """From the hashes of the files, by their names."""
+    read = {name for control in service.controls_of(version) for name in control.files}
+    by_change = defaultdict[str, list[str]](list)
+    for name in sorted({*before, *after}):
+        if name not in after:
+            by_change["removed"].append(name)
+        elif before.get(name) != after[name]:
+            by_change[("replaced" if name in before else "added") + ", but not read" * (name not in read)].append(name)
+    return [f"{listed(names)} {change}" for change, names in by_change.items()]

@@ -68,6 +68,22 @@ def test_inspect_gives_one_table_alone_and_the_command_line_takes_the_choice(tmp
     assert (tmp_path / "again/result.json").read_bytes() == (tmp_path / "out/result.json").read_bytes()
 
 
+def test_inspect_writes_the_import_page_as_one_file(tmp_path):
+    sheets = ambiguous()
+    sheets["indices"][0][1] = "<b>Trawl</b>"
+    write_files(tmp_path / "cod", as_csv(sheets))
+    page = tmp_path / "pages/cod.html"
+    assert isinstance(command("inspect", tmp_path / "cod", "--out", page).exception, InputError)
+    assert "Your choice is needed before a fit" in page.read_text()
+    both = command("inspect", tmp_path / "cod", "--json", "--out", page, "--correct", "catch.csv:decimal=point")
+    assert len(json.loads(both.stdout)["tables"]) == 10
+    body = page.read_text().partition("</main>")[0]
+    assert body.count("<figure") == 6
+    assert all(words in body for words in ("Ready for the VPA or the ASPM", "Nothing says what", ">2166.2<"))
+    assert "<b>Trawl" not in body
+    assert "ends in .html" in str(command("inspect", tmp_path / "cod", "--out", tmp_path / "cod/catch.csv").exception)
+
+
 def test_the_template_command_never_overwrites(tmp_path):
     assert command("template", tmp_path / "tables", "--first-year", 2001, "--last-year", 2003).exit_code == 0
     assert (tmp_path / "tables/catch_by_fleet.csv").read_text().split()[-3:] == ["2001,,", "2002,,", "2003,,"]
@@ -123,6 +139,36 @@ def test_an_upload_that_needs_a_choice_is_kept_and_each_change_is_a_version(serv
     assert (branch["version"], latest & {second["id"], third["id"], branch["id"]}) == (4, {third["id"], branch["id"]})
 
 
+def test_files_are_added_replaced_and_removed_as_versions(server):
+    files = {f"cod/{name}": content for name, content in as_csv(clean()).items()}
+    maturity = files.pop("cod/maturity.csv")
+
+    def change(of, uploads, *removed):
+        parts = [*(("files", item) for item in uploads.items()), *(("remove", (None, name)) for name in removed)]
+        return server.http.post(f"/api/v1/datasets/{of['id']}/files", files=parts or {"other": (None, "")})
+
+    first = server.upload(files).json()
+    second = change(first, {"maturity.csv": maturity, "notes.pdf": b"%PDF"}).json()
+    assert (second["version"], second["control_files"][0]["error"]) == (2, None)
+    third = change(second, as_csv({"Catch_At_Age": s.wide(2 * s.CATCH)}), "cod/notes.pdf").json()
+    totals = [
+        [table["total"] for table in each["tables"] if table["kind"] == "catch at age"] for each in (second, third)
+    ]
+    assert totals == [[pytest.approx(s.CATCH.sum())], [pytest.approx(2 * s.CATCH.sum())]]
+    assert [each["changes"] for each in server.http.get(f"/api/v1/datasets/{first['id']}/versions").json()] == [
+        [],
+        ["cod/maturity.csv added", "cod/notes.pdf added, but not read"],
+        ["cod/catch_at_age.csv replaced", "cod/notes.pdf removed"],
+    ]
+    for refused, message in [
+        (change(third, {"maturity.csv": maturity}), "has these already"),
+        (change(third, {}, "none.csv"), "to remove, found 'none.csv'"),
+        (change(third, {}), "found none"),
+        (change(third, {"weights.csv": b"year,1,2\n2001,5,oops\n"}), "cod/weights.csv, line 2"),
+    ]:
+        assert (refused.status_code, message in refused.json()["detail"]) == (422, True)
+
+
 def test_other_uploads_and_the_templates(server):
     bad = server.upload({"catch.csv": b"year,1,2\n2001,5,oops\n"}).json()
     assert (bad["status"], bad["file"], bad["line"]) == (422, "catch.csv", 2)
@@ -146,6 +192,7 @@ PASTE = """(cell, text) => {
 def test_from_a_workbook_to_a_fit_in_the_browser(page, server, tmp_path):
     sheets = ambiguous()
     sheets["indices"][0][1] = "<b>Trawl</b>"
+    write_files(tmp_path, as_csv({"maturity": sheets.pop("maturity")}))
     (tmp_path / "My stock.xlsx").write_bytes(as_xlsx(sheets))
     page.goto("/")
     page.set_input_files("#files", tmp_path / "My stock.xlsx")
@@ -183,5 +230,8 @@ def test_from_a_workbook_to_a_fit_in_the_browser(page, server, tmp_path):
 
     page.get_by_role("link", name="Version 2").click()
     expect(page.locator("#newer")).to_contain_text("The latest is version 3")
+    page.wait_for_selector("body[data-figures=drawn]")
+    page.get_by_label("Add or replace files").last.set_input_files(tmp_path / "maturity.csv")
+    expect(page.locator("#changed")).to_contain_text("maturity.csv added")
     page.get_by_role("button", name="Run the VPA").click()
     expect(page.locator("#verdict")).to_contain_text("Converged")

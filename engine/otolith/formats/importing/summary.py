@@ -1,6 +1,7 @@
 """A stock as it was understood: what the import page, the API and `otolith inspect` all show."""
 
 import math
+from collections.abc import Iterable
 from typing import Literal
 
 from otolith.contract import Files
@@ -9,9 +10,11 @@ from otolith.formats.importing.checks import gaps_and_zeros
 from otolith.formats.importing.corrections import suits
 from otolith.formats.importing.evidence import catch_check, cohort_pairs, settled
 from otolith.formats.importing.import_file import Corrections, read_corrections
-from otolith.formats.importing.questions import Question, questions
+from otolith.formats.importing.questions import Question, as_warnings, questions
 from otolith.formats.stock.tables import Role, Stock, StockTable, Unit
+from otolith.formats.text import encoding_notes
 from otolith.schema import Note, Record, nested_lists
+from otolith.words import span
 
 
 class TableNumbers(Record):
@@ -50,6 +53,14 @@ class ImportedTable(Record):
     corrected: list[str]
     numbers: TableNumbers | None = None
 
+    @property
+    def ages_in_words(self) -> str:
+        return span(*self.ages) + "+" * self.plus_group if self.ages else ""
+
+    @property
+    def timing_in_words(self) -> str:
+        return "–".join(f"{end:.3g}" for end in dict.fromkeys(self.timing or ()))
+
 
 class Consistency(Record):
     """The correlation of an index's logarithms at `age` with those of the same cohorts a year later."""
@@ -76,6 +87,11 @@ class ImportSummary(Record):
     catch_check: list[WeighedCatch]
     consistency: list[Consistency]
 
+    def notes_with(self, of_the_model: Iterable[Note]) -> list[Note]:
+        """Each once, and none that only repeats one of the `questions`."""
+        asked = as_warnings(self.questions)
+        return [note for note in dict.fromkeys([*self.notes, *of_the_model]) if note not in asked]
+
 
 def is_open(table: StockTable) -> bool:
     """Whether its numbers, or which of them are years, wait on a choice."""
@@ -90,7 +106,7 @@ def summary_of(stock: Stock, files: Files, control: str, *, with_numbers: bool =
         files=list(stock.files),
         tables=[_table(table, corrections, with_numbers) for table in stock.tables],
         questions=questions(stock),
-        notes=[*stock.notes, *gaps_and_zeros(stock)],
+        notes=[*stock.notes, *gaps_and_zeros(stock), *encoding_notes(files, stock.files)],
         catch_check=[
             WeighedCatch(year=year, numbers_times_weights_t=weighed, reported_t=None if math.isnan(caught) else caught)
             for year, weighed, caught in (zip(*check, strict=True) if check else ())
