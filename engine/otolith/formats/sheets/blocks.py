@@ -83,7 +83,7 @@ def _take_units(blocks: list[Block], rest: list[Row]) -> None:
 
 def _take_titles(rows: Sequence[Row], index: int, header: Header, edge: int) -> list[str]:
     """`edge` is the last column of the table to its left."""
-    titles, first, last = [], header.columns[0], header.columns[-1]
+    titles, first, last = list[str](), header.columns[0], header.columns[-1]
     for above in range(index - 1, max(index - 1 - 2 * MOST_TITLES, -1), -1):
         cells = rows[above].cells
         own = [column for column in cells if edge < column <= last + 1]
