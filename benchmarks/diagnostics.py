@@ -11,6 +11,8 @@ from collections import Counter
 from statistics import median
 
 from otolith.diagnostics import NAMES, turn_on
+from otolith.diagnostics.refits import SERIES
+from otolith.diagnostics.retrospective import ACCEPTED
 from otolith.execution import execute
 from otolith.loading import load
 from otolith.overrides import merge
@@ -49,16 +51,19 @@ def speed(peer):
 def alarms(_):
     config = merge(turn_on(), {"diagnostics": {"jitter": {"starts": 10}}})
     print(f"| Model | Fault | Stocks | Any | {' | '.join(NAMES)} |  (warnings/failures)")
+    low, high = ACCEPTED["long"]
     for model, written in (("vpa", for_vpa), ("aspm", for_aspm)):
         for fault, words in FAULTS.items():
             counts, stocks = Counter(), CLEAN_STOCKS if fault == "none" else FAULTY_STOCKS
             for seed in range(1000, 1000 + stocks):
-                scorecard = execute(load(written(seed, fault), model, config)).result.diagnostics.scorecard
-                outcomes = {score.key: score.outcome for score in scorecard}
+                found = execute(load(written(seed, fault), model, config)).result.diagnostics
+                outcomes = {score.key: score.outcome for score in found.scorecard}
+                counts.update(name for name, (rho,) in found.retrospective.mohns_rho if not low <= rho <= high)
                 gravest = next((each for each in ("fail", "warning") if each in outcomes.values()), "pass")
                 counts.update([*outcomes.items(), ("any", gravest)])
             cells = " | ".join(f"{counts[name, 'warning']}/{counts[name, 'fail']}" for name in ("any", *NAMES))
-            print(f"| {model.upper()} | {words} | {stocks} | {cells} |", flush=True)
+            print(f"| {model.upper()} | {words} | {stocks} | {cells} |")
+            print("  rho is outside SSB's range for", {name: counts[name] for name in SERIES}, flush=True)
 
 
 if __name__ == "__main__":

@@ -8,6 +8,9 @@ from numpy.testing import assert_allclose
 from scipy.optimize import brentq
 
 from otolith.contract import Batch
+from otolith.diagnostics.config import ProfileOptions
+from otolith.diagnostics.profile_range import grid
+from otolith.diagnostics.subject import GIVEN_M
 from otolith.execution import execute
 from otolith.loading import load
 from otolith.vpa import run
@@ -156,6 +159,21 @@ def test_a_profile_says_when_its_parameter_does_nothing_or_its_range_is_out_of_r
     assert "3 of the 4 points for SSB in 1999 have no fit" in score_of(far, "profile").finding
 
 
+@pytest.mark.parametrize(("end", "values"), [({"lower": 3}, [1, 3, 3.75, 4.5]), ({"upper": 0.4}, [0.1, 0.25, 0.4, 1])])
+def test_one_end_of_a_profile_may_lie_beyond_its_usual_range(end, values):
+    assert grid(ProfileOptions(points=3, **end), GIVEN_M, None) == pytest.approx(values)
+
+
+def test_a_minimum_at_which_a_stock_has_all_but_vanished_is_no_fit():
+    """As for the run's own fit. The search cannot cross 0, so it stops just above."""
+    subject = DiagnosableVpa(setup_of(simulated_vpa.files_of(simulated_vpa.simulate((0.1, 0.05)))))
+    state = subject._state(subject.frame.space.start)
+    assert subject.fault(subject.frame.space.start) is None
+    state.numbers[0, 3, 2] = 1e-9
+    subject._state = lambda _: state
+    assert "no fish" in subject.fault(subject.frame.space.start)
+
+
 def test_a_dropped_index_is_a_run_without_it():
     result = diagnosed(albacore(), only("drop_index") | only("runs_test"), **QUICK)
     dropped, alone = result.diagnostics.drop_index.fits[1], solve(albacore(), indices={"2": {"used": False}}, **QUICK)
@@ -178,10 +196,10 @@ def test_the_ages_of_a_survey_are_dropped_and_profiled_together():
     assert_allclose(sum(each.objective for each in curve.components), curve.objective)
 
 
-def test_an_untuned_vpa_has_nothing_to_check_but_its_search():
+def test_an_untuned_vpa_has_nothing_to_check():
     files = {path.name: path.read_bytes() for path in case_folder("formats", "north-sea-herring-2012").glob("*.txt")}
     scores = solve(files, diagnostics=FEW).diagnostics.scorecard
-    assert [score.key for score in scores if score.finding != "No index is fitted."] == ["jitter"]
+    assert [(score.outcome, score.finding) for score in scores] == [("not_applicable", "No index is fitted.")] * 7
 
 
 def test_replicates_do_not_depend_on_their_batch_and_failed_ones_are_counted():

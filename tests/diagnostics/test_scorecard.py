@@ -57,6 +57,18 @@ def test_the_life_span_sets_the_range_of_rho():
     assert (outcomes(long)["retrospective"], outcomes(short)["retrospective"]) == ("fail", "pass")
 
 
+def test_all_three_rhos_are_shown_and_only_a_large_one_of_f_warns():
+    """Both stocks are sound. The largest F at age is biased upwards in a peel's last year, where it is noisiest."""
+    for seed, least, outcome in ((1, 0.2, "pass"), (28, 0.5, "warning")):
+        result = diagnosed(for_vpa(seed), only("retrospective"), search={"starts": 1})
+        score, rho = score_of(result, "retrospective"), result.diagnostics.retrospective.mohns_rho
+        assert (
+            f"{rho.ssb[0]:+.2f} for SSB, {rho.f[0]:+.2f} for F and {rho.recruitment[0]:+.2f} for rec" in score.finding
+        )
+        assert (rho.f[0] > least, score.outcome) == (True, outcome)
+    assert "keep revising F down" in score.finding
+
+
 @pytest.mark.parametrize(
     ("model", "name", "not_applicable"),
     [

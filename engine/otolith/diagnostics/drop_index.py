@@ -71,6 +71,13 @@ def disagrees(dropped: Dropped, among: int) -> bool:
     return bool((beyond & (np.abs(dropped.change.ssb) > NOTABLE_CHANGE)).any())
 
 
+def _is_adrift(dropped: Dropped) -> bool:
+    """An SSB that nothing determines stays near its starting value, which may be near the fit's by chance."""
+    if dropped.fit is None or dropped.log_se is None:
+        return False
+    return bool(dropped.fit.convergence.undetermined and np.isnan(dropped.log_se).any())
+
+
 def _concerns(found: DropIndex, sound: Sequence[Dropped]) -> Iterator[Concern]:
     if names := some_of(each.name for each in sound if disagrees(each, len(sound))):
         advice = "Decide which to believe, and show the other as an alternative run: a fit to both describes neither."
@@ -78,11 +85,14 @@ def _concerns(found: DropIndex, sound: Sequence[Dropped]) -> Iterator[Concern]:
     elif names := some_of(each.name for each in sound if ssb_shift(each) > NOTABLE_CHANGE):
         advice = "Check the standardisation and the weight of what the answer leans on."
         yield Concern("warning", f"The answer leans on {names}, though within its uncertainty.", advice)
+    if names := some_of(each.name for each in sound if _is_adrift(each)):
+        advice = "The other data cannot check it: look at its standardisation with care."
+        yield Concern("warning", f"Without {names}, the data do not determine the last SSB.", advice)
     if names := some_of(each.name for each in found.fits if each.left_out):
         yield Concern("warning", f"There is no sound fit without {names}.", "The table of refits says why.")
 
 
-def score(found: DropIndex, frame: Frame) -> Score:
+def score(found: DropIndex, frame: Frame, no_sway: str | None) -> Score:
     if found.not_applicable:
         return unscored("drop_index", found.not_applicable, THRESHOLD)
     sound, finding = sorted((each for each in found.fits if not each.left_out), key=ssb_shift, reverse=True), ""
@@ -91,4 +101,4 @@ def score(found: DropIndex, frame: Frame) -> Score:
         words = f"the last SSB{in_zone(frame.zones, zone)} is {higher_or_lower(np.nan_to_num(change.ssb[zone]))}"
         finding = f"Without {sound[0].name}, {words}"
         finding += f": the largest change in {len(sound)} refits." if sound[1:] else "."
-    return scored("drop_index", finding, THRESHOLD, _concerns(found, sound))
+    return scored("drop_index", finding, THRESHOLD, _concerns(found, sound), no_sway)

@@ -135,4 +135,6 @@ def score(found: Hindcast) -> Score:
         finding += (
             f", and below 1 for {sum(not lacks_skill(each) for each in found.indices)} of {len(found.indices)} indices"
         )
-    return scored("hindcast", f"{finding}.", THRESHOLD, _concerns(found, joint))
+    years = {year for each in found.indices if each.in_logs for year in each.years}
+    too_few = f"the test needs forecasts of {FEWEST_YEARS} years" * (len(years) < FEWEST_YEARS)
+    return scored("hindcast", f"{finding}.", THRESHOLD, _concerns(found, joint), too_few)

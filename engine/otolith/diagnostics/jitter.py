@@ -18,6 +18,7 @@ from otolith.numerics.arrays import Arrays, Floats
 from otolith.words import counted
 
 GRAVE_SSB_CHANGE = 0.2
+LEAST_SPREAD = 0.1
 THRESHOLD = (
     f"Fails if a start finds a lower minimum whose last SSB differs by over {NOTABLE_SSB_CHANGE:.0%}, or one within "
     f"{RIVAL_DISTANCE} of the fit that differs by over {GRAVE_SSB_CHANGE:.0%}. Warns of any lower minimum, and of one "
@@ -114,9 +115,10 @@ def summary(found: Jitter) -> str:
     return counts_used(found.used, found.starts, "starts converged", found.left_out) + minima
 
 
-def score(found: Jitter, full: Described, frame: Frame) -> Score:
+def score(found: Jitter, full: Described, frame: Frame, no_sway: str | None) -> Score:
     if found.not_applicable:
         return unscored("jitter", found.not_applicable, THRESHOLD)
     same = sum(each.starts for each in found.minima if abs(each.above_fit) < SAME_MINIMUM)
     finding = summary(found) + f"; {same:,} reached the fit's own" * bool(found.minima)
-    return scored("jitter", f"{finding}.", THRESHOLD, _concerns(found, full, frame))
+    too_near = f"a spread under {LEAST_SPREAD} hardly moves the starts" * (frame.settings.jitter.spread < LEAST_SPREAD)
+    return scored("jitter", f"{finding}.", THRESHOLD, _concerns(found, full, frame), no_sway or too_near)

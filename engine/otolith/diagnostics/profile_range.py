@@ -73,8 +73,15 @@ def _usual_range(parameter: Parameter, log_se: float | None) -> tuple[float, flo
 
 
 def grid(chosen: ProfileOptions, parameter: Parameter, log_se: float | None) -> Floats:
-    """Rising, and with the parameter's own value among them. `log_se` is None if it is given, NaN if it has none."""
+    """Rising, and with the parameter's own value among them. `log_se` is None if it is given, NaN if it has none.
+
+    If one end is chosen beyond the usual range, that range is moved along to it.
+    """
     value, (lower, upper, in_logs) = parameter.value, _usual_range(parameter, log_se)
+    if chosen.upper is None and chosen.lower is not None and chosen.lower >= upper:
+        upper += chosen.lower - lower
+    if chosen.lower is None and chosen.upper is not None and chosen.upper <= lower:
+        lower = chosen.upper * lower / upper if in_logs else chosen.upper - (upper - lower)
     lower = max(lower, parameter.lower) if chosen.lower is None else chosen.lower
     upper = min(upper, parameter.upper) if chosen.upper is None else chosen.upper
     in_logs = in_logs and chosen.lower is None and chosen.upper is None

@@ -8,7 +8,9 @@ from scipy.special import chdtri
 from otolith.diagnostics.result import Profile, ProfileComponent, ProfileCurve, Score
 from otolith.diagnostics.scoring import WARNING_LEVEL, Concern, scored, some_of, unscored
 from otolith.estimation.verdict import RIVAL_DISTANCE
+from otolith.numerics.arrays import Floats
 from otolith.report.numbers import figures
+from otolith.words import listed
 
 # A refit must gain this much on the fit to show another minimum, and not just the search's tolerance.
 REAL_GAIN = 0.01
@@ -41,6 +43,10 @@ def interval_words(curve: ProfileCurve) -> str:
     return f"lies between {lower} and {upper}"
 
 
+def _height(objective: Floats) -> float:
+    return float(np.nanmax(objective) - np.nanmin(objective))
+
+
 def _conflict(curve: ProfileCurve) -> Iterator[Concern]:
     """Each set of data is tested against the best value of all, at a level that allows for their number."""
     data, best = [each for each in curve.components if each.data], int(np.nanargmin(curve.objective))
@@ -69,7 +75,7 @@ def _concerns(curve: ProfileCurve) -> Iterator[Concern]:
             else "Try that value in a sensitivity run. A drift in catchability or unreported catch can look like it."
         )
         yield Concern("fail" if gain > gain_by_chance(FAILURE_LEVEL) else "warning", finding, advice)
-    if np.isfinite(curve.objective).sum() > 1 and np.nanmax(curve.objective) - np.nanmin(curve.objective) < NO_EFFECT:
+    if np.isfinite(curve.objective).sum() > 1 and _height(curve.objective) < NO_EFFECT:
         yield Concern("warning", f"{curve.label} has no effect on the fit.", "Profile another parameter.")
     elif curve.estimated and None in (curve.lower, curve.upper):
         ends = [(curve.lower, curve.left_out[0]), (curve.upper, curve.left_out[-1])]
@@ -82,8 +88,19 @@ def _concerns(curve: ProfileCurve) -> Iterator[Concern]:
     yield from _conflict(curve)
 
 
-def score(found: Profile) -> Score:
+def _is_flat(curve: ProfileCurve, no_sway: str | None) -> bool:
+    """Whether every value fits about as well. Data that have sway act through the penalties too, so those count."""
+    counted = (each.objective for each in curve.components if each.data or not no_sway)
+    return _height(sum(counted, 0.0 * curve.objective)) < RIVAL_DISTANCE
+
+
+def score(found: Profile, no_sway: str | None) -> Score:
     if found.not_applicable:
         return unscored("profile", found.not_applicable, THRESHOLD)
     finding = f"At 95%, {'; '.join(f'{curve.label} {interval_words(curve)}' for curve in found.curves)}."
-    return scored("profile", finding, THRESHOLD, (each for curve in found.curves for each in _concerns(curve)))
+    concerns = [each for curve in found.curves for each in _concerns(curve)]
+    flat = [curve.label for curve in found.curves if _is_flat(curve, no_sway)]
+    if len(flat) == len(found.curves):
+        return scored("profile", finding, THRESHOLD, concerns, "the data fit about as well at every value tried")
+    finding += f" The data say little about {listed(flat)}." * bool(flat)
+    return scored("profile", finding, THRESHOLD, concerns, None)

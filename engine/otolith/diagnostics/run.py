@@ -21,6 +21,7 @@ from otolith.diagnostics.peels import all_peels, read_peel, run_peel
 from otolith.diagnostics.profile_range import profiled
 from otolith.diagnostics.result import Diagnostics, DropIndex, Fit, Hindcast, Jitter, Profile, RunsTest, Score, SelfTest
 from otolith.diagnostics.subject import Diagnosable, Frame
+from otolith.diagnostics.sway import why_data_lack_sway
 from otolith.estimation.search import Estimate
 from otolith.limits import Limit
 from otolith.numerics.arrays import Arrays
@@ -59,11 +60,9 @@ def plan(subject: Diagnosable[Any]) -> tuple[list[Batch], list[Batch]]:
     """The batches that can run beside the base fit, and those that need it."""
     frame, settings = subject.frame, subject.frame.settings
     peels = [Batch("peel", "Retrospective peels", years_removed) for years_removed in all_peels(frame)]
-    if not _is_searched(frame):
+    if not (_is_searched(frame) and subject.sources()):
         return peels, []
     later = _replicates("jitter", "Jitter", settings.jitter.starts * settings.jitter.run, frame)
-    if not subject.sources():
-        return peels, later
     if settings.profile.run:
         later += [Batch("profile", "Likelihood profile", number) for number in range(len(profiled(subject)))]
     if settings.drop_index.run and len(sources := subject.sources()) > 1:
@@ -94,45 +93,53 @@ def by_kind(stages: Sequence[Sequence[Batch]], outputs: Sequence[Arrays]) -> dic
     return found
 
 
+def _why_unfit(subject: Diagnosable[Fit], full: Fit) -> str | None:
+    if full.convergence.status == "not_searched":
+        return NOT_ESTIMATED
+    if not subject.sources():
+        return NO_INDEX
+    return NOT_CONVERGED if full.convergence.status == "not_converged" else None
+
+
 def combine(
     subject: Diagnosable[Fit], base: Estimate, full: Fit, outputs: Mapping[str, Sequence[Arrays]]
 ) -> Diagnostics[Fit]:
-    frame, chosen = subject.frame, subject.frame.settings.chosen
+    frame, chosen, unfit = subject.frame, subject.frame.settings.chosen, _why_unfit(subject, full)
+    if not (chosen or frame.peels):
+        return Diagnostics()
     peels = dict(zip(all_peels(frame), map(read_peel, outputs["peel"]), strict=True))
-    unfit = {"not_converged": NOT_CONVERGED, "not_searched": NOT_ESTIMATED}.get(full.convergence.status)
-    unfit = unfit or (None if subject.sources() else NO_INDEX)
+    indices, ages = (
+        ([], []) if unfit == NOT_CONVERGED else (subject.indices(base.values), subject.mean_ages(base.values))
+    )
+    two_sided = frame.settings.runs_test.alternative == "two_sided"
     found: dict[str, Any] = {}
     if frame.peels:
         found["retrospective"] = retrospective.combine(subject, full, peels)
     if "jitter" in chosen:
         starts = outputs["jitter"]
-        found["jitter"] = jitter.combine(subject, full, starts) if starts else Jitter(not_applicable=NOT_ESTIMATED)
+        found["jitter"] = jitter.combine(subject, full, starts) if starts else Jitter(not_applicable=unfit)
     if "profile" in chosen:
         found["profile"] = Profile(not_applicable=unfit) if unfit else profile.combine(outputs["profile"])
     if "runs_test" in chosen:
-        two_sided = frame.settings.runs_test.alternative == "two_sided"
-        found["runs_test"] = (
-            RunsTest(not_applicable=unfit)
-            if unfit == NOT_CONVERGED
-            else runs_test.combine(subject.indices(base.values), subject.mean_ages(base.values), two_sided)
-        )
+        is_sound = unfit != NOT_CONVERGED
+        found["runs_test"] = runs_test.combine(indices, ages, two_sided) if is_sound else RunsTest(not_applicable=unfit)
     if "hindcast" in chosen:
-        found["hindcast"] = (
-            Hindcast(not_applicable=unfit) if unfit else hindcast.combine(frame, subject.indices(base.values), peels)
-        )
+        found["hindcast"] = Hindcast(not_applicable=unfit) if unfit else hindcast.combine(frame, indices, peels)
     if "drop_index" in chosen:
         reason = unfit or (None if outputs["drop_index"] else "there is no second index to fit to")
         found["drop_index"] = DropIndex(not_applicable=reason) if reason else drop_index.combine(outputs["drop_index"])
     if "self_test" in chosen:
         replicates = outputs["self_test"]
         found["self_test"] = SelfTest(not_applicable=unfit) if unfit else self_test.combine(subject, replicates)
+    no_sway = None if unfit else why_data_lack_sway(subject, base)
+    last_observed = max((int(each.years[-1]) for each in indices + ages), default=frame.years[0])
     scorers: dict[str, Callable[[Any], Score]] = {
-        "retrospective": partial(retrospective.score, frame=frame, unfit=unfit),
-        "jitter": partial(jitter.score, full=full, frame=frame),
-        "profile": profile_score.score,
-        "runs_test": runs_test.score,
+        "retrospective": partial(retrospective.score, frame=frame, unfit=unfit, last_observed=last_observed),
+        "jitter": partial(jitter.score, full=full, frame=frame, no_sway=no_sway),
+        "profile": partial(profile_score.score, no_sway=no_sway),
+        "runs_test": partial(runs_test.score, two_sided=two_sided),
         "hindcast": hindcast.score,
-        "drop_index": partial(drop_index.score, frame=frame),
-        "self_test": partial(self_test.score, frame=frame),
+        "drop_index": partial(drop_index.score, frame=frame, no_sway=no_sway),
+        "self_test": partial(self_test.score, frame=frame, no_sway=no_sway),
     }
     return Diagnostics(**found, scorecard=[scorers[name](each) for name, each in found.items()])

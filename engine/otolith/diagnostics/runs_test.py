@@ -87,6 +87,13 @@ def overall_p(series: Sequence[ResidualRuns], two_sided: bool) -> float | None:
     return min(2.0 * min(len(each) * min(each), together), 1.0)
 
 
+def least_p(series: Sequence[ResidualRuns], two_sided: bool) -> float:
+    """What series of these lengths would give at their worst, each changing its sign only once, half way."""
+    steps = [np.arange(each.positive + each.negative) for each in series]
+    worst = [Observed("", "", at, np.where(at < len(at) // 2, 2.0, 0.5), np.ones(len(at)), None) for at in steps]
+    return overall_p([runs_of(each, two_sided) for each in worst], two_sided) or 0.0
+
+
 def combine(indices: Sequence[Observed], mean_ages: Sequence[Observed], two_sided: bool) -> RunsTest:
     of_indices, of_ages = ([runs_of(each, two_sided) for each in group] for group in (indices, mean_ages))
     if not of_indices:
@@ -118,7 +125,7 @@ def _concerns(found: RunsTest, p: float, patterned: Sequence[ResidualRuns]) -> I
         yield Concern("warning", f"{finding}.", "Check that each index's assumed SD is near its RMSE.")
 
 
-def score(found: RunsTest) -> Score:
+def score(found: RunsTest, two_sided: bool) -> Score:
     if found.not_applicable or found.p_value is None:
         reason = f"no series has the {FEWEST_RESIDUALS} residuals that the test needs"
         return unscored("runs_test", found.not_applicable or reason, THRESHOLD)
@@ -130,4 +137,5 @@ def score(found: RunsTest) -> Score:
         finding = f"{passed} of {len(tested)} series pass the runs test; together, {p_text(found.p_value)}."
     if found.rmse is not None:
         finding += f" RMSE is {found.rmse:.0%}."
-    return scored("runs_test", finding, THRESHOLD, _concerns(found, found.p_value, patterned))
+    too_few = f"so few residuals cannot give p < {FAILURE_LEVEL}" * (least_p(tested, two_sided) >= FAILURE_LEVEL)
+    return scored("runs_test", finding, THRESHOLD, _concerns(found, found.p_value, patterned), too_few)

@@ -22,9 +22,14 @@ class Concern(NamedTuple):
     advice: str
 
 
-def scored(key: str, finding: str, threshold: str, concerns: Iterable[Concern]) -> Score:
-    """The gravest concern sets the outcome, and comes first after the `finding`."""
+def scored(key: str, finding: str, threshold: str, concerns: Iterable[Concern], powerless: str | None) -> Score:
+    """The gravest concern sets the outcome, and comes first after the `finding`.
+
+    `powerless` says why the data could not have made the check fail, if so. It then cannot pass either.
+    """
     ordered = sorted(concerns, key=lambda concern: concern.outcome != "fail")
+    if powerless and not ordered:
+        return unscored(key, f"this could not have failed, since {powerless}. {finding.removesuffix('.')}", threshold)
     return Score(
         key=key,
         title=TITLES[key],

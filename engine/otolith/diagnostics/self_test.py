@@ -83,7 +83,7 @@ def _concerns(found: SelfTest, frame: Frame) -> Iterator[Concern]:
             )
 
 
-def score(found: SelfTest, frame: Frame) -> Score:
+def score(found: SelfTest, frame: Frame, no_sway: str | None) -> Score:
     if found.not_applicable or found.replicates < FEWEST_REPLICATES:
         reason = f"a bias cannot be judged from fewer than {FEWEST_REPLICATES} replicates"
         return unscored("self_test", found.not_applicable or reason, THRESHOLD)
@@ -98,4 +98,4 @@ def score(found: SelfTest, frame: Frame) -> Score:
         if not errors:
             return unscored("self_test", "the last SSB is 0", THRESHOLD)
         finding = f"The median error of the last SSB is {listed(errors)}, over {used}."
-    return scored("self_test", finding, THRESHOLD, _concerns(found, frame))
+    return scored("self_test", finding, THRESHOLD, _concerns(found, frame), no_sway)

@@ -12,6 +12,18 @@ STEP = 1e-6
 MOSTLY = 0.5  # as a slope between logarithms
 
 
+def log_slopes(derive: Callable[[Floats], Floats], values: Floats, space: SearchSpace) -> Floats:
+    """[parameter, quantity]: how the logarithm of each quantity changes along the search scale."""
+    centre = derive(values)
+    slopes = np.zeros((len(values), centre.size))
+    for position in range(len(values)):
+        moved = values.copy()
+        moved[position] += STEP * (moved[position] + space.offset[position])
+        with np.errstate(divide="ignore", invalid="ignore"):
+            slopes[position] = np.log(derive(moved) / centre).ravel() / STEP
+    return slopes
+
+
 def log_standard_errors(derive: Callable[[Floats], Floats], found: Estimate, space: SearchSpace) -> Floats:
     """The standard error of the logarithm of each positive quantity that `derive` gives for the parameters' values.
 
@@ -22,12 +34,7 @@ def log_standard_errors(derive: Callable[[Floats], Floats], found: Estimate, spa
     known = np.isfinite(np.diag(found.covariance))
     if not known.any():
         return np.full(centre.shape, np.nan)
-    slopes = np.zeros((len(known), centre.size))
-    for position in range(len(known)):
-        values = found.values.copy()
-        values[position] += STEP * (values[position] + space.offset[position])
-        with np.errstate(divide="ignore", invalid="ignore"):
-            slopes[position] = np.log(derive(values) / centre).ravel() / STEP
+    slopes = log_slopes(derive, found.values, space)
     variance = ((found.covariance[np.ix_(known, known)] @ slopes[known]) * slopes[known]).sum(axis=0)
     unbounded = (np.abs(slopes[found.undetermined]) > 1e-3).any(axis=0)
     unbounded |= (np.abs(slopes[~known]) > MOSTLY).any(axis=0)

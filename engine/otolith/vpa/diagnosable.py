@@ -24,7 +24,7 @@ from otolith.errors import ModelError
 from otolith.estimation.search import Estimate
 from otolith.numerics.arrays import Floats
 from otolith.vpa.checks import check_series
-from otolith.vpa.fit import describe_fit, headline_series, search
+from otolith.vpa.fit import describe_fit, headline_series, mixing_fault, search
 from otolith.vpa.forecast import projected
 from otolith.vpa.kernels.inputs import NONE
 from otolith.vpa.kernels.objective import State, VpaObjective
@@ -136,7 +136,7 @@ class DiagnosableVpa(Diagnosable[Fit]):
         ]
 
     def fault(self, values: Floats) -> str | None:
-        if len(self.frame.zones) == 2 and self._state(values).numbers[:, :-1].min() <= 0.0:
+        if len(self.frame.zones) == 2 and mixing_fault(self._state(values)):
             return "a stock has no fish, or fewer, at some age"
         return None
 

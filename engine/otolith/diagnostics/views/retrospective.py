@@ -14,10 +14,12 @@ from otolith.words import spans
 
 
 def headline(retrospective: Retrospective[Any]) -> Headline:
-    rho = " / ".join(cell_text(value, "+.2f") for value in retrospective.mohns_rho.ssb.tolist())
-    return Headline(
-        "Mohn's rho of SSB", rho, f"from {len(retrospective.years_compared)} of {len(retrospective.peels)} peels"
+    ssb, recruitment, f = (
+        " / ".join(cell_text(value, "+.2f") for value in getattr(retrospective.mohns_rho, name).tolist())
+        for name in SERIES
     )
+    peels = f"from {len(retrospective.years_compared)} of {len(retrospective.peels)} peels"
+    return Headline("Mohn's rho of SSB", ssb, peels, f"F {f}, recruitment {recruitment}")
 
 
 def _fan(base: Baseline, retrospective: Retrospective[Any], zone: int, name: str) -> Figure:
