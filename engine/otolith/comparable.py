@@ -1,18 +1,28 @@
 """What a model offers of a run, in terms that let it be set beside a run of any other."""
 
 import hashlib
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from otolith.numerics.arrays import Floats
 from otolith.report.kobe import KobeMatrix, KobeStatus
 from otolith.schema import Array, Record
+
+CATCH, TONNES = "catch", "tonnes"
+_SYMBOLS = {TONNES: "t"}
+
+
+def in_unit(quantity: str, unit: str) -> str:
+    """A label that is the same whichever model gives it."""
+    return f"{quantity} ({_SYMBOLS.get(unit, unit)})" if unit else quantity
 
 
 class Line(Record):
     """Lines with the same `key` and axes share a figure. `part` names a zone or a stock, if there are several.
 
-    `threshold` is a level of y to draw, and `crossing` the x at which the line is taken to meet it.
+    `unit` is that of y. `threshold` is a level of y to draw, and `crossing` the x at which the line meets it.
     """
 
     key: str
@@ -21,15 +31,21 @@ class Line(Record):
     x: Array
     y: Array
     x_title: str = "Year"
+    unit: str = ""
     part: str = ""
     threshold: float | None = None
     crossing: float | None = None
+
+    @property
+    def y_axis(self) -> str:
+        return in_unit(self.y_title, self.unit)
 
 
 class Likelihood(Record):
     """`basis` has a fingerprint of each thing that two runs must share for their AICs to be comparable.
 
     `by_age` has one of the catch of each age below the plus group. Runs must share those that all of them have.
+    A run that was only evaluated at its starting values is not `fitted`.
     """
 
     objective: float
@@ -39,6 +55,7 @@ class Likelihood(Record):
     aic: float
     basis: dict[str, str]
     by_age: list[str] = []
+    fitted: bool = True
 
 
 class Status(Record):
@@ -65,6 +82,11 @@ def fingerprint(*arrays: ArrayLike) -> str:
     """To nine figures, so that the order of a sum makes no difference."""
     numbers = (" ".join(f"{each:.8e}" for each in np.asarray(array, dtype=np.float64).ravel()) for array in arrays)
     return hashlib.sha256(";".join(numbers).encode()).hexdigest()[:16]
+
+
+def catch_line(years: Sequence[int], catch: Floats, unit: str) -> Line:
+    """Of all fleets and stocks, by weight. An ensemble takes it as the evidence that its runs are of one fishery."""
+    return Line(key=CATCH, title="Catch", y_title="Catch", unit=unit, x=np.array(years), y=catch)
 
 
 def ratio_lines(kobe: KobeStatus, part: str = "") -> list[Line]:

@@ -10,7 +10,7 @@ from otolith.loading import Assessment, load
 from otolith.registry import model_named
 from otolith.report.archive import Origin
 from otolith.report.blocks import Block, Column, Facts, Report, Section, Table
-from otolith.setting_list import family, rows_text, settings_of, value_text
+from otolith.setting_list import merged_rows, settings_of, value_text
 
 
 @dataclass(frozen=True)
@@ -50,12 +50,12 @@ def settings_table(model: str, config: Mapping[str, Any], key: str = "settings",
             lines.setdefault(each.path[:-1], (each.titles[:-2], []))[1].append(words)
         elif each.idle is None:
             lines[each.path] = each.titles, [value_text(each.value)]
-    alike: dict[tuple[str, str, str, str], list[str]] = {}
+    rows = []
     for (*outer, last), (titles, values) in lines.items():
-        key_of = (": ".join(titles), "".join(f"{part}." for part in outer), family(last), "; ".join(values))
-        alike.setdefault(key_of, []).append(last)
+        held = ": ".join(titles), "".join(f"{part}." for part in outer), "; ".join(values)
+        rows.append((last, held, held))
     columns = [Column("setting", "Setting"), Column("name", "Name in the API"), Column("value", "Value")]
-    cells = [[label, outer + rows_text(rows), value] for (label, outer, _, value), rows in alike.items()]
+    cells = [[label, prefix + name, value] for name, (label, prefix, value) in merged_rows(rows)]
     return Table(key, title, columns, cells, "Settings without effect in this run are left out.", folded=True)
 
 

@@ -46,7 +46,7 @@ def grid(
     like, name = base.config, base.problem.config.title or base.problem.config.control_file
     for values in itertools.product(*axes.values()):
         point = dict(zip(axes, values, strict=True))
-        words = printable(point_text(point), LONGEST_TITLE // 2)
+        words = printable(point_text(point, base.model.short_name), LONGEST_TITLE // 2)
         overrides = {"title": f"{name[: LONGEST_TITLE - len(words) - 3]} ({words})"}
         for path, value in point.items():
             overrides = merge(overrides, nested(path, value, like), by_prefix=False)

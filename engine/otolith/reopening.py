@@ -1,21 +1,34 @@
 """A finished run, read back from its archive without running it."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from pydantic import ValidationError
 
+from otolith.contract import Files
 from otolith.documenting import StoredRun
 from otolith.errors import InputError
-from otolith.formats.datasets import is_zip
+from otolith.formats.datasets import Folder, is_zip, read_file, unzip
 from otolith.registry import model_named
-from otolith.report.archive import MANIFEST, RESULT, read_manifest, sha256
-from otolith.sources import from_path, members_of
+from otolith.report.archive import INPUTS, MANIFEST, RESULT, check_inputs, read_manifest, sha256
+from otolith.sources import members_of
+
+_WANTED = (MANIFEST, RESULT)
+
+
+def _contents(path: Path) -> tuple[Files, Iterable[tuple[str, bytes]]]:
+    """The manifest and the result, and the archive's own copy of the inputs."""
+    if path.is_dir():
+        return members_of(path, _WANTED), Folder(path / INPUTS).items()
+    if not (path.is_file() and is_zip(path.name)):
+        return {}, ()
+    content = read_file(path)
+    return dict(unzip(path.name, content, only=_WANTED)), unzip(path.name, content, within=INPUTS)
 
 
 def reopened(path: Path) -> StoredRun:
-    wanted = (MANIFEST, RESULT)
-    found = members_of(path, wanted) if path.is_dir() or (path.is_file() and is_zip(path.name)) else {}
-    for name in wanted:
+    found, inputs = _contents(path)
+    for name in _WANTED:
         if name not in found:
             raise InputError(f"expected the archive of a run, with its {name}", str(path))
     manifest, content = read_manifest(found[MANIFEST]), found[RESULT]
@@ -32,4 +45,7 @@ def reopened(path: Path) -> StoredRun:
             f"it was made by Otolith {manifest.version}, and this version cannot read it: {error.errors()[0]['msg']}"
         )
         raise InputError(cause, str(path)) from None
-    return StoredRun(manifest.model, manifest.config, from_path(path).files, result, manifest.version)
+    check_inputs(manifest, files := dict(inputs))
+    return StoredRun(
+        manifest.model, manifest.config, {name: files[name] for name in manifest.inputs}, result, manifest.version
+    )

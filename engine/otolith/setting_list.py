@@ -1,11 +1,14 @@
 """A run's settings as a flat list in words, for reports, comparisons and grids."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple, TypeVar
 
 from pydantic import BaseModel
 
 from otolith.words import spans
+
+Item = TypeVar("Item")
+_ABSENT = object()
 
 
 class Setting(NamedTuple):
@@ -25,10 +28,20 @@ class Setting(NamedTuple):
     def label(self) -> str:
         return ": ".join(self.titles)
 
+    @property
+    def row(self) -> str:
+        return self.path[-2] if self.in_row else ""
+
+    def in_row_named(self, row: str) -> "Setting":
+        if not self.in_row or row == self.row:
+            return self
+        path, titles = ((*parts[:-2], row, parts[-1]) for parts in (self.path, self.titles))
+        return self._replace(path=path, titles=titles)
+
 
 def meets(rule: Any, value: Any) -> bool:
-    """`rule` is one of the conditions of `shown_if`."""
-    return bool(value in rule if isinstance(rule, list) else value >= rule["min"])
+    """`rule` is one of the conditions of `shown_if`. A blank counts as 0, as it does in the form."""
+    return bool(value in rule if isinstance(rule, list) else (value or 0) >= rule["min"])
 
 
 def hidden_because(top: BaseModel, group: BaseModel, name: str) -> str | None:
@@ -38,9 +51,9 @@ def hidden_because(top: BaseModel, group: BaseModel, name: str) -> str | None:
     for other, rule in hints.get("shown_if", {}).items():
         value: Any = top if other.startswith("/") else group
         for part in other.strip("/").split("/"):
-            value = getattr(value, part, None)
-        if value is not None and not meets(rule, value):
-            return f"{other.strip('/').replace('/', '.')} is {str(value).lower()}"
+            value = getattr(value, part, _ABSENT)
+        if value is not _ABSENT and not meets(rule, value):
+            return f"{other.strip('/').replace('/', '.')} is {'blank' if value is None else str(value).lower()}"
     return None
 
 
@@ -63,17 +76,18 @@ def settings_of(config: BaseModel) -> list[Setting]:
     return list(_within(config, config, Setting((), (), config.model_dump(mode="json"), None)))
 
 
-def family(row: str) -> str:
-    """What the names of numbered rows share, as `f_ratio.1975` and `f_ratio.1976` do; or else the whole name."""
-    prefix, _, number = row.rpartition(".")
-    return f"{prefix}." if prefix and number.isdecimal() else row
-
-
-def rows_text(rows: Sequence[str]) -> str:
-    """Rows of one family, such as `f_ratio.1975–1998`."""
-    if len(rows) == 1:
-        return rows[0]
-    return family(rows[0]) + spans(sorted(int(row.rpartition(".")[2]) for row in rows))
+def merged_rows(rows: Iterable[tuple[str, Hashable, Item]]) -> Iterator[tuple[str, Item]]:
+    """From each row's name, what it holds and an item. Numbered rows of one family that hold the same come out as one,
+    named like `f_ratio.1975–1998`, with the first of their items.
+    """
+    alike: dict[tuple[str, bool, Hashable], list[tuple[str, Item]]] = {}
+    for name, held, item in rows:
+        family, _, number = name.rpartition(".")
+        is_numbered = bool(family) and number.isdecimal()
+        alike.setdefault((family if is_numbered else name, is_numbered, held), []).append((name, item))
+    for (family, *_), ((name, item), *others) in alike.items():
+        numbers = (int(each.rpartition(".")[2]) for each in (name, *dict(others)))
+        yield f"{family}.{spans(sorted(numbers))}" if others else name, item
 
 
 def value_text(value: Any) -> str:
@@ -89,10 +103,6 @@ def value_text(value: Any) -> str:
     return "none" if value in (None, "") else " / ".join(str(value).splitlines())
 
 
-def point_text(values: Mapping[str, Any]) -> str:
-    """Settings by their dotted names, short enough for a legend: a parameter's value goes by the parameter's name."""
-    names = (
-        name.removeprefix("parameters.").removesuffix(".start") if name.startswith("parameters.") else name
-        for name in values
-    )
-    return ", ".join(f"{name} = {value_text(value)}" for name, value in zip(names, values.values(), strict=True))
+def point_text(values: Mapping[str, Any], short_name: Callable[[str], str]) -> str:
+    """Settings by their dotted names, which the model's `short_name` cuts down for a legend."""
+    return ", ".join(f"{short_name(name)} = {value_text(value)}" for name, value in values.items())

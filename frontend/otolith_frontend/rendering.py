@@ -10,7 +10,7 @@ from otolith.overrides import leaves
 from otolith.registry import MODELS
 from otolith.report import page
 from otolith.report.archive import own_version
-from otolith.setting_list import family, rows_text
+from otolith.setting_list import merged_rows
 from otolith_backend.access import Caller
 
 HERE = Path(__file__).parent
@@ -24,14 +24,14 @@ def _on_one_line(value: object) -> str:
 
 def _in_words(changes: dict[str, Any]) -> list[str]:
     """Numbered rows that were changed alike take one item, and so do the diagnostics that were turned on."""
-    checks, alike = [], dict[tuple[str, str, str], list[str]]()
+    checks, rows = [], []
     for path, value in leaves(changes):
         row, _, name = path.rpartition(".")
         if row.startswith("diagnostics.") and (name, value) == ("run", True):
             checks.append(row.removeprefix("diagnostics."))
         elif path != "title":
-            alike.setdefault((family(row), name, _on_one_line(value)), []).append(row)
-    items = [f"{rows_text(rows)}.{name} = {text}".removeprefix(".") for (_, name, text), rows in alike.items()]
+            rows.append((row, text := f"{name} = {_on_one_line(value)}", text))
+    items = [f"{row}.{text}".removeprefix(".") for row, text in merged_rows(rows)]
     return items + [f"diagnostics = {'all' if len(checks) == len(NAMES) else ', '.join(checks)}"] * bool(checks)
 
 

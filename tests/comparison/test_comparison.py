@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 import typer
 
+import otolith
 from otolith.api import write_files
 from otolith.comparison.assembly import Entry, compare
 from otolith.comparison.ensemble import why_not_combined
+from otolith.comparison.kinship import widest_gap
 from otolith.comparison.result import Comparison
 from otolith.comparison.views import full_report, report
 from otolith.documenting import StoredRun
@@ -17,10 +19,11 @@ from otolith.errors import InputError
 from otolith.execution import execute, stored_files
 from otolith.grids import grid
 from otolith.loading import load
+from otolith.reopening import reopened
 from otolith.report.page import standalone_html
 from otolith.sources import Source, following
 from otolith_backend.commands import comparing
-from support import gym
+from support import gym, simulated_vpa
 from support.aspm import small_stock
 from support.vpa import QUICK, albacore
 
@@ -202,6 +205,92 @@ def test_a_last_year_without_its_catch_is_not_mixed_with_one_that_has_it():
     assert "(1999 and 1999 without a catch)" in why_not_combined([[whole], [early]])
 
 
+def with_catch_times(factor):
+    files = small_stock()
+    head, *rows = files["catch.csv"].decode().splitlines()
+    rows = [f"{start},{factor * float(catch)}" for start, _, catch in (row.rpartition(",") for row in rows)]
+    return entry(load(files | {"catch.csv": "\n".join([head, *rows]).encode()}, "aspm"))
+
+
+def test_runs_whose_catches_are_far_apart_make_a_doubtful_ensemble_or_none():
+    base = aspm()
+    near, doubtful, other = (compare([base, with_catch_times(factor)]) for factor in (1.1, 2, 10))
+    assert (near.objection, len(near.ensemble), len(doubtful.ensemble), other.ensemble) == (None, 1, 1, [])
+    verdict = report(doubtful).verdict
+    assert (verdict.tone, verdict.headline) == ("caution", "These runs may not be of one stock")
+    assert "runs 1 and 2 differ by a factor of 2 over 1990–2014" in verdict.detail
+    assert "by a factor of 10 over 1990–2014: they are not of one stock" in report(other).verdict.detail
+    assert ([run.weight for run in other.runs], other.objection in said(other)) == ([0, 0], True)
+
+
+def test_catches_in_other_units_are_one_stock_only_across_models():
+    (run,) = compare([projection(0.2, 0)]).runs
+    catch = next(line for line in run.trajectories if line.key == "catch")
+    in_tonnes = {"trajectories": [catch.model_copy(update={"y": 1100 * catch.y, "unit": "tonnes"})]}
+    gaps = [widest_gap({1: run, 2: run.model_copy(update=in_tonnes | {"model": name})}) for name in ("aspm", run.model)]
+    assert [gap.factor for gap in gaps] == pytest.approx([1.1, 1100])
+
+
+def test_runs_that_end_in_different_years_are_not_pooled():
+    verdict = report(compare([aspm(), aspm(last_year=2012)])).verdict
+    assert (verdict.tone, "different last years (2012 and 2014)" in verdict.detail) == ("caution", True)
+
+
+def test_a_run_that_was_not_fitted_has_no_aic_and_no_weight():
+    found = compare([aspm(), aspm(steepness=0.9), aspm(search={"starts": 0})])
+    assert [(run.data_group, run.weight) for run in found.runs] == [("A", 0.5), ("A", 0.5), (None, 0)]
+    assert "leaves out run 3, for want of a fit" in said(found)
+
+
+def test_the_aic_of_a_vpa_needs_data_and_variances_from_one_source():
+    untuned = {
+        "indices": {"1": {"used": False}, "2": {"used": False}},
+        "parameters": {"terminal": {"method": "fixed"}},
+        "search": {"starts": 0},
+    }
+    entries = [
+        vpa(),
+        vpa(weighting={"mode": "concentrated"}, parameters={"variance": {"method": "fixed", "start": 1}}),
+        vpa(**untuned),
+        vpa(**untuned),
+    ]
+    assert [run.data_group for run in compare(entries).runs] == [None] * 4
+
+
+def test_a_setting_that_changed_nothing_is_named():
+    spare, m = {"stock_recruit.asymptote": {"start": 7}}, {"natural_mortality": {"start": 0.2}}
+    assert said(compare([vpa(), vpa(parameters=m), vpa(parameters=spare)])) == (
+        "The estimates of runs 1 and 3 are exactly the same: "
+        "parameters.stock_recruit.asymptote.start had no effect on them."
+    )
+    with pytest.raises(InputError, match="no effect while sigma is blank"):
+        grid(Source(small_stock()), None, {"recruitment": {"sigma": None}}, {"recruitment.rho": [0, 0.5]})
+
+
+def test_quantities_share_a_figure_and_a_row_only_if_they_are_alike():
+    fitted = vpa()
+    in_tonnes = fitted._replace(
+        run=replace(fitted.run, result=fitted.run.result.model_copy(update={"ssb_unit": "tonnes"}))
+    )
+    found = compare([in_tonnes, aspm(), aspm(catch_equation="pope")])
+    ssb = next(figure for figure in figures(found) if figure.title == "Spawning biomass")
+    assert (len(ssb.data), ssb.layout["yaxis"]["title"]["text"]) == (3, "SSB (t)")
+    assert ["Fmsy" in run.benchmarks for run in found.runs] == [False, True, False]
+
+
+def test_zones_of_one_name_keep_their_own_benchmarks():
+    fitted = vpa(simulated_vpa.files_of(simulated_vpa.simulate((0.1, 0.05))), search={"starts": 0})
+    result = fitted.run.result.model_copy(update={"zones": ["Tuna", "Tuna"]})
+    (run,) = compare([fitted._replace(run=replace(fitted.run, result=result))]).runs
+    assert [value for label, value in run.benchmarks.items() if label.startswith("SSB")] == result.ssb[:, -1].tolist()
+
+
+def test_runs_of_one_model_and_title_are_told_apart_beside_another_model():
+    entries = [vpa(), vpa(parameters={"natural_mortality": {"start": 0.2}}), aspm()]
+    labels = [run.label for run in compare([each._replace(title="Tuna") for each in entries]).runs]
+    assert labels == ["1. VPA: natural_mortality.1–8 = 0.3", "2. VPA: natural_mortality.1–8 = 0.2", "3. ASPM: Tuna"]
+
+
 def test_a_run_whose_numbers_must_not_be_used_is_left_out_of_the_ensemble():
     found = compare([aspm(), aspm(search={"starts": 1, "max_iterations": 1})])
     assert ([run.weight for run in found.runs], "run 2, whose numbers must not be used" in said(found)) == (
@@ -249,3 +338,18 @@ def test_the_commands_go_on_past_a_failed_run_and_leave_nothing_stale(tmp_path):
     found = Comparison.model_validate_json((out / "comparison.json").read_bytes())
     assert ([run.id for run in found.runs], "= 1 is left out, since it failed" in said(found)) == (["run-2.zip"], True)
     assert not any((out / name).exists() for name in ("run-1.zip", "tables/members.csv"))
+
+
+def test_an_archive_is_compared_by_its_own_inputs_and_only_once(tmp_path):
+    """The results were written among the user's files, which have been edited since."""
+    write_files(folder := tmp_path / "stock", albacore())
+    finished = otolith.run(folder, config=QUICK)
+    for path in (folder, tmp_path / "run.zip"):
+        finished.save(path)
+    write_files(folder, albacore(dat=("1066318", "1166318")))
+    assert reopened(folder).inputs == reopened(tmp_path / "run.zip").inputs == albacore()
+    with pytest.raises(InputError, match="found one twice"):
+        comparing.compare_runs([folder, tmp_path / "stock/../stock"], tmp_path / "out")
+    write_files(folder / "inputs", albacore(dat=("1066318", "1166318")))
+    with pytest.raises(InputError, match="has changed since the archive was made"):
+        reopened(folder)

@@ -10,11 +10,12 @@ from pydantic import ValidationError
 
 from otolith import grids
 from otolith.comparison import views
-from otolith.comparison.assembly import Entry, compare, read_weights
+from otolith.comparison.assembly import ONE_TWICE, Entry, compare, read_weights
 from otolith.comparison.result import Comparison
+from otolith.documenting import StoredRun
 from otolith.errors import InputError, ModelError
 from otolith.reopening import reopened
-from otolith.report.archive import report_files
+from otolith.report.archive import own_version, report_files
 from otolith.report.streams import write_folder
 from otolith.report.tables import to_csv
 from otolith.setting_list import point_text
@@ -55,8 +56,12 @@ def compare_runs(
 ) -> None:
     """Set finished runs side by side, with their weighted ensemble."""
     _refuse_a_run(out)
-    runs = [(path, reopened(path)) for path in archives]
-    entries = [Entry(path.name, run.result.title or path.stem, run, path.stem) for path, run in runs]
+    if len({path.resolve() for path in archives}) < len(archives):
+        raise InputError(ONE_TWICE)
+    entries, stems = [], [path.stem for path in archives]
+    for path in archives:
+        run, alias = reopened(path), path.stem if stems.count(path.stem) == 1 else str(path)
+        entries.append(Entry(path.name, run.result.title or alias, run, alias))
     _write(entries, None if weights is None else read_weights(weights), out)
 
 
@@ -95,14 +100,17 @@ def grid(
     overrides = local.overrides_of(source, model, config, settings, seed=seed, control_file=control)
     planned, entries, failures = grids.grid(source, model, overrides, _axes(vary)), [], []
     for archive, (point, assessment) in zip(_archives(out, len(planned)), planned, strict=True):
-        typer.echo(f"{archive.name}: {point_text(point)}")
+        words = point_text(point, assessment.model.short_name)
+        typer.echo(f"{archive.name}: {words}")
         try:
-            local.execute_with_progress(assessment, jobs).save(archive)
+            finished = local.execute_with_progress(assessment, jobs)
         except ModelError as error:
             archive.unlink(missing_ok=True)
-            failures.append(f"The run with {point_text(point)} is left out, since it failed: {error}")
+            failures.append(f"The run with {words} is left out, since it failed: {error}")
         else:
-            entries.append(Entry(archive.name, assessment.problem.config.title, reopened(archive)))
+            finished.save(archive)
+            stored = StoredRun(assessment.model.name, finished.config, assessment.files, finished.result, own_version())
+            entries.append(Entry(archive.name, assessment.problem.config.title, stored))
     if not entries:
         raise ModelError(f"None of the runs has a result. {failures[0]}")
     _write(entries, None, out, failures)

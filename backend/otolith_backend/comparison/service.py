@@ -7,7 +7,7 @@ from typing import Annotated
 from fastapi import Depends, Query
 from sqlalchemy.orm import Session
 
-from otolith.comparison.assembly import Entry, checked_weights, compare, read_weights
+from otolith.comparison.assembly import ONE_TWICE, Entry, checked_weights, compare, read_weights
 from otolith.comparison.result import Comparison
 from otolith.documenting import StoredRun
 from otolith.errors import InputError
@@ -45,7 +45,7 @@ def chosen_runs(session: Session, caller: Caller, choice: Choice) -> list[Run]:
     runs = [caller.fetch(session, Run, run_id) for run_id in choice.runs]
     runs += runs_of(session, caller, choice.grid_id) if choice.grid_id else []
     if len({run.id for run in runs}) < len(runs):
-        raise InputError("expected each run once, found one twice; give it a larger weight instead")
+        raise InputError(ONE_TWICE)
     return runs
 
 
@@ -67,5 +67,8 @@ def comparison_of(
     if not used:
         raise ConflictError(f"None of the runs has a result. {notes[0]}")
     files = {dataset_id: files_of(session, dataset_id) for dataset_id in {run.dataset_id for run, _ in used}}
-    entries = [Entry(run.id, run.title, views.stored_run(session, run, files[run.dataset_id])) for run, _ in used]
+    entries = [
+        Entry(run.id, run.title, views.stored_run(session, run, files[run.dataset_id]), run.dataset.name)
+        for run, _ in used
+    ]
     return compare(entries, [weight for _, weight in used], notes), [entry.run for entry in entries]

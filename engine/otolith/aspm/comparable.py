@@ -5,7 +5,7 @@ import numpy as np
 from otolith.aspm.config import AspmConfig
 from otolith.aspm.result import AspmResult
 from otolith.aspm.wording import COMPONENTS, F_WORDS, QUANTITIES
-from otolith.comparable import Comparable, Likelihood, Line, Status, fingerprint, ratio_lines
+from otolith.comparable import TONNES, Comparable, Likelihood, Line, Status, catch_line, fingerprint, ratio_lines
 from otolith.words import capitalised
 
 _BENCHMARKS = ("msy_t", "ssb_msy_t", "f_msy", "ssb0_t", "steepness")
@@ -45,6 +45,7 @@ def _likelihood(result: AspmResult, config: AspmConfig) -> Likelihood:
             "catch at age": " ".join([*sorted(ages), config.catch_at_age.model_dump_json()]) if ages else "",
             "penalties": "".join(penalties),
         },
+        fitted=result.convergence.status != "not_searched" or not result.n_parameters,
     )
 
 
@@ -65,15 +66,17 @@ def _status(result: AspmResult) -> list[Status]:
 
 def comparable(result: AspmResult, config: AspmConfig) -> Comparable:
     series = (
-        ("ssb", "ssb", "Spawning biomass", "SSB (t)"),
-        ("recruitment", "recruits", "Recruitment", f"Fish at age {result.ages[0]}"),
-        ("f", "f", "Fishing mortality", capitalised(F_WORDS[result.catch_equation])),
+        ("ssb", "ssb", "Spawning biomass", "SSB", TONNES),
+        ("recruitment", "recruits", "Recruitment", f"Fish at age {result.ages[0]}", ""),
+        ("f", "f", "Fishing mortality", capitalised(F_WORDS[result.catch_equation]), ""),
     )
     lines = [
-        Line(key=key, title=title, y_title=axis, x=np.array(result.years), y=result.series[name].value)
-        for key, name, title, axis in series
+        Line(key=key, title=title, y_title=quantity, unit=unit, x=np.array(result.years), y=result.series[name].value)
+        for key, name, title, quantity, unit in series
     ]
+    lines.append(catch_line(result.years, np.sum([fleet.catch for fleet in result.fleets], axis=0), TONNES))
     labels = {name: QUANTITIES[name] for name in _BENCHMARKS}
+    labels["f_msy"] += " (harvest fraction)" * (result.catch_equation == "pope")
     labels |= {name: f"{QUANTITIES[name]} in {result.years[-1]}" for name in _LAST_YEAR}
     return Comparable(
         trajectories=lines + (ratio_lines(result.kobe) if result.kobe else []),

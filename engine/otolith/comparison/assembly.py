@@ -3,13 +3,14 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from otolith.comparable import Comparable
-from otolith.comparison.differences import differing_data, differing_settings
+from otolith.comparison.differences import differ, differing_data, differing_settings
 from otolith.comparison.ensemble import Member, combined, runs_text, why_not_combined
-from otolith.comparison.result import ComparedRun, Comparison, Difference, Ensemble
+from otolith.comparison.kinship import DOUBTFUL, UNRELATED, widest_gap
+from otolith.comparison.result import ComparedRun, Comparison, Difference
 from otolith.documenting import StoredRun
 from otolith.errors import InputError
 from otolith.formats.text import printable
@@ -21,6 +22,8 @@ from otolith.words import capitalised, counted, listed
 
 LONGEST_LABEL = 72
 AGES = "ages of the catch"
+LEAVE_OUT = "Give a weight of 0 to those that differ."
+ONE_TWICE = "expected each run once, found one twice; give it a larger weight instead"
 _BRACKETED = re.compile(r"(.*) \(((?:[^()]|\([^()]*\))*)\)")
 
 
@@ -40,16 +43,23 @@ def _distinct_parts(titles: Sequence[str]) -> list[str]:
     return tails if len(found) == len(titles) and len(set(heads)) == 1 < len(set(tails)) else list(titles)
 
 
+def _among(settings: Sequence[Difference], positions: Sequence[int]) -> list[Difference]:
+    """Those that differ among some of the runs."""
+    return [each for each in settings if differ([each.values[at] for at in positions])]
+
+
 def _labels(entries: Sequence[Entry], settings: Sequence[Difference]) -> list[str]:
     """Numbered. Runs of one title are told apart by their model, or by the settings in which they differ, if few."""
     titles, labels = _distinct_parts([entry.title for entry in entries]), []
     for position, (entry, text) in enumerate(zip(entries, titles, strict=True)):
-        if titles.count(text) > 1 and len({each.run.model for each in entries}) > 1:
-            text = f"{capitalised(model_named(entry.run.model).title)}: {text}"
-        elif titles.count(text) > 1 and 0 < len(settings) <= 2:
-            text = point_text({each.name: each.values[position] for each in settings})
-        elif titles.count(text) > 1 and entry.alias:
+        model, namesakes = model_named(entry.run.model), [at for at, title in enumerate(titles) if title == text]
+        twins = [at for at in namesakes if entries[at].run.model == model.name]
+        if 0 < len(apart := _among(settings, twins)) <= 2:
+            text = point_text({each.name: each.values[position] for each in apart}, model.short_name)
+        elif len({entries[at].alias for at in twins}) > 1:
             text = f"{text} ({entry.alias})"
+        if twins != namesakes:
+            text = f"{capitalised(model.title)}: {text}"
         if len(text) > LONGEST_LABEL:  # what tells runs apart is often at the end
             text = f"{text[: LONGEST_LABEL // 3]}…{text[-2 * LONGEST_LABEL // 3 :]}"
         labels.append(f"{position + 1}. {text}")
@@ -73,7 +83,9 @@ def _compared(entry: Entry, label: str) -> ComparedRun:
 
 
 def _with_aic(runs: list[ComparedRun], notes: list[str]) -> list[ComparedRun]:
-    fits = {run.label: run.likelihood for run in runs if run.likelihood and run.tone != "bad"}
+    fits = {
+        run.label: fit for run in runs if (fit := run.likelihood) and fit.fitted and fit.n_data and run.tone != "bad"
+    }
     groups: dict[tuple[tuple[str, str], ...], dict[str, float]] = defaultdict(dict)
     for label, fit in fits.items():
         n_ages = min(len(other.by_age) for other in fits.values() if other.basis == fit.basis)
@@ -92,6 +104,20 @@ def _with_aic(runs: list[ComparedRun], notes: list[str]) -> list[ComparedRun]:
         for label, aic in group.items()
     }
     return [run.model_copy(update=ranked.get(run.label, {})) for run in runs]
+
+
+def _without_effect(runs: Sequence[ComparedRun], settings: Sequence[Difference]) -> Iterator[Note]:
+    """Or a setting that the model never used would pass for one to which the answer is robust."""
+    alike: dict[str, list[int]] = defaultdict(list)
+    for position, run in enumerate(runs):
+        alike[run.model_dump_json(exclude={"id", "title", "label", "weight"})].append(position)
+    for positions in alike.values():
+        if names := listed((each.name for each in _among(settings, positions)), 3):
+            which = runs_text([position + 1 for position in positions])
+            yield Note(
+                kind="information",
+                text=f"The estimates of {which} are exactly the same: {names} had no effect on them.",
+            )
 
 
 def _letters(number: int) -> str:
@@ -115,27 +141,38 @@ def checked_weights(weights: Sequence[float] | None, count: int) -> Sequence[flo
     return weights
 
 
-def _ensemble(
-    runs: list[ComparedRun], weights: Sequence[float], notes: list[str]
-) -> tuple[list[Ensemble], list[float]]:
-    """And each run's share of it."""
+def _why_no_member(run: ComparedRun) -> str | None:
+    if not run.status:
+        return "for want of a Kobe plot"
+    if run.tone == "bad":
+        return "whose numbers must not be used"
+    return "for want of a fit" if run.likelihood and not run.likelihood.fitted else None
+
+
+def _members(runs: Sequence[ComparedRun], weights: Sequence[float], notes: list[str]) -> dict[int, ComparedRun]:
+    """By their numbers."""
     if not any(run.status for run in runs):
         unused = "The weights are not used, since no run has a Kobe plot. Project a VPA to give it one."
         notes += [unused] * (len(set(weights)) > 1)
-        return [], [0.0] * len(runs)
-    asked = {number: run for number, run in enumerate(runs, 1) if weights[number - 1]}
-    lacking = [number for number, run in asked.items() if not run.status]
-    unsound = [number for number, run in asked.items() if run.status and run.tone == "bad"]
-    for numbers, reason in ((lacking, "for want of a Kobe plot"), (unsound, "whose numbers must not be used")):
-        notes += [f"The ensemble leaves out {runs_text(numbers)}, {reason}."] * bool(numbers)
-    used = {number: run.status for number, run in asked.items() if number not in lacking + unsound}
-    if not used or (reason_against := why_not_combined(list(used.values()))):
-        notes += [f"{reason_against} Give a weight of 0 to those that differ."] if used else []
-        return [], [0.0] * len(runs)
-    total = math.fsum(weights[number - 1] for number in used)
-    shares = [weight / total * (number in used) for number, weight in enumerate(weights, 1)]
-    by_run = [[Member(number, shares[number - 1], each) for each in stocks] for number, stocks in used.items()]
-    return [combined(members, notes) for members in zip(*by_run, strict=True)], shares
+        return {}
+    reasons = {number: _why_no_member(run) for number, run in enumerate(runs, 1) if weights[number - 1]}
+    for reason in dict.fromkeys(filter(None, reasons.values())):
+        numbers = [number for number in reasons if reasons[number] == reason]
+        notes.append(f"The ensemble leaves out {runs_text(numbers)}, {reason}.")
+    return {number: runs[number - 1] for number, reason in reasons.items() if not reason}
+
+
+def _objections(members: Mapping[int, ComparedRun]) -> tuple[str | None, str | None]:
+    """Why there can be no ensemble; or else why it is in doubt."""
+    if reason := why_not_combined([run.status for run in members.values()]):
+        return f"{reason} {LEAVE_OUT}", None
+    if (gap := widest_gap(members)).factor > UNRELATED:
+        return (
+            f"There is no ensemble, since {gap.words}: they are not of one stock, or not in one unit. {LEAVE_OUT}",
+            None,
+        )
+    doubt = f"{capitalised(gap.words)}. The ensemble has a meaning only if they are two views of the same stock."
+    return None, doubt if gap.factor > DOUBTFUL else None
 
 
 def compare(entries: Sequence[Entry], weights: Sequence[float] | None = None, notes: Sequence[str] = ()) -> Comparison:
@@ -146,12 +183,23 @@ def compare(entries: Sequence[Entry], weights: Sequence[float] | None = None, no
     weights, stored, warnings = checked_weights(weights, len(entries)), [entry.run for entry in entries], list(notes)
     settings = differing_settings(stored)
     runs = [_compared(entry, label) for entry, label in zip(entries, _labels(entries, settings), strict=True)]
-    ensemble, shares = _ensemble(runs, weights, warnings)
-    runs = [run.model_copy(update={"weight": share}) for run, share in zip(runs, shares, strict=True)]
+    members = _members(runs, weights, warnings)
+    refusal, doubt = _objections(members)
+    members = {} if refusal else members
+    warnings += filter(None, [refusal, doubt])
+    total = math.fsum(weights[number - 1] for number in members)
+    shares = {number: weights[number - 1] / total for number in members}
+    by_run = [[Member(number, shares[number], each) for each in run.status] for number, run in members.items()]
+    ensemble = [combined(of_stock, warnings) for of_stock in zip(*by_run, strict=True)]
+    runs = [run.model_copy(update={"weight": shares.get(number, 0.0)}) for number, run in enumerate(runs, 1)]
     return Comparison(
         runs=_with_aic(runs, warnings),
         settings=settings,
         data=differing_data(stored),
         ensemble=ensemble,
-        notes=[Note(kind="warning", text=text) for text in dict.fromkeys(warnings)],
+        objection=refusal or doubt,
+        notes=[
+            *(Note(kind="warning", text=text) for text in dict.fromkeys(warnings)),
+            *_without_effect(runs, settings),
+        ],
     )

@@ -13,13 +13,13 @@ from otolith.errors import InputError
 from otolith.loading import load
 from otolith.registry import model_named
 from otolith.report.archive import sha256
-from otolith.setting_list import Setting, family, rows_text, settings_of
+from otolith.setting_list import Setting, merged_rows, settings_of
 from otolith.words import capitalised, span
 
 _NOT_SETTINGS = ("title", "control_file")
 
 
-def _differ(values: Sequence[Any]) -> bool:
+def differ(values: Sequence[Any]) -> bool:
     return len({json.dumps(value, sort_keys=True) for value in values}) > 1
 
 
@@ -29,23 +29,15 @@ def _within_model(runs: Sequence[dict[str, Setting] | None]) -> Iterator[tuple[S
         held = [run.get(name) if run else None for run in runs]
         values = [each.value if each and not each.idle else None for each in held]
         counts = [bool(run) and not (each and each.idle) for run, each in zip(runs, held, strict=True)]
-        if name not in _NOT_SETTINGS and _differ(list(compress(values, counts))):
+        if name not in _NOT_SETTINGS and differ(list(compress(values, counts))):
             yield setting, values
 
 
 def _merged(found: Iterable[tuple[Setting, list[Any]]], prefix: str) -> Iterator[Difference]:
     """Rows of one family that differ alike, such as the M of every age, make one difference."""
-    alike: dict[tuple[str, ...], list[tuple[Setting, list[Any]]]] = {}
-    for setting, values in found:
-        path = setting.path
-        key = (*path[:-2], family(path[-2]), path[-1], json.dumps(values)) if setting.in_row else path
-        alike.setdefault(key, []).append((setting, values))
-    for group in alike.values():
-        setting, values = group[0]
-        if len(group) > 1:
-            rows = rows_text([each.path[-2] for each, _ in group])
-            path, titles = ((*parts[:-2], rows, parts[-1]) for parts in (setting.path, setting.titles))
-            setting = setting._replace(path=path, titles=titles)
+    rows = ((each.row, (each.in_row_named("").path, json.dumps(values)), (each, values)) for each, values in found)
+    for name, (first, values) in merged_rows(rows):
+        setting = first.in_row_named(name)
         yield Difference(name=setting.name, label=prefix + setting.label, values=values)
 
 
@@ -91,4 +83,4 @@ def differing_data(runs: Sequence[StoredRun]) -> list[Difference]:
     labels = [*dict.fromkeys(label for each in read.values() for label in each)]
     labels.sort(key=lambda label: label.startswith("File "))
     rows = {label: [read[key].get(label) for key in keys] for label in labels}
-    return [Difference(name=label, label=label, values=values) for label, values in rows.items() if _differ(values)]
+    return [Difference(name=label, label=label, values=values) for label, values in rows.items() if differ(values)]

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from otolith.comparable import Line
+from otolith.comparable import CATCH, Line
 from otolith.comparison.result import ComparedRun
 from otolith.report import plots
 from otolith.report.blocks import Block, Column, Figure, Table
 from otolith.words import span
 
 MOST_IN_LEGEND = 21
-_SCALED = ("ssb", "recruitment", "f")
+_SCALED = ("ssb", "recruitment", "f", CATCH)
 
 
 class Drawn(NamedTuple):
@@ -40,11 +40,11 @@ def _figure(key: str, drawn: Sequence[Drawn], n_runs: int, caption: str = "") ->
     abreast = max(72 // (8 + max(len(each.label) for each in drawn)), 1)  # entries in a line of the legend
     layout = plots.layout(
         first.x_title,
-        first.y_title,
+        first.y_axis,
         legend=in_legend,
         height=320 + 19 * in_legend * math.ceil(len(drawn) / abreast),
         x=plots.whole_ticks(map(int, ends)) if by_year else {},
-        y={"exponentformat": "none", "separatethousands": True} if first.key == "ssb" else {},
+        y={"exponentformat": "none", "separatethousands": True} if first.key in ("ssb", CATCH) else {},
     )
     layout["legend"]["tracegroupgap"] = 0
     return Figure(key, first.title + f": {first.part}" * bool(first.part), traces, layout, caption)
@@ -56,7 +56,7 @@ def _on_one_scale(drawn: Sequence[Drawn]) -> tuple[list[Drawn], str]:
     means = [each.line.y[np.isin(each.line.x, shared)].mean() for each in drawn] if shared else []
     if not (means and min(means) > 0.0):
         return [], ""
-    words = {"y_title": "Relative to its mean", "title": f"{drawn[0].line.title}, scaled", "key": "scaled"}
+    words = {"y_title": "Relative to its mean", "unit": "", "title": f"{drawn[0].line.title}, scaled", "key": "scaled"}
     scaled = [
         each._replace(line=each.line.model_copy(update=words | {"y": each.line.y / mean}))
         for each, mean in zip(drawn, means, strict=True)
@@ -75,7 +75,7 @@ def overlays(runs: Sequence[ComparedRun], lines_of: Callable[[ComparedRun], list
     for (name, _), drawn in by_quantity.items():
         by_axes: dict[tuple[str, str], list[Drawn]] = defaultdict(list)
         for each in drawn:
-            by_axes[each.line.x_title, each.line.y_title].append(each)
+            by_axes[each.line.x_title, each.line.y_axis].append(each)
         sets = [(together, "") for together in by_axes.values()]
         if len(sets) > 1 and name in _SCALED and (scaled := _on_one_scale(drawn))[0]:
             sets = [scaled, *(each for each in sets if len(each[0]) > 1)]
@@ -83,7 +83,7 @@ def overlays(runs: Sequence[ComparedRun], lines_of: Callable[[ComparedRun], list
             figures.append(_figure(f"{name}_{len(figures) + 1}", together, len(runs), caption))
     names = {"run": "Run", "part": "Zone or stock", "x_is": "x is", "y_is": "y is", "x": "x", "y": "y"}
     rows = [
-        (label, line.part, line.x_title, line.y_title, x, y)
+        (label, line.part, line.x_title, line.y_axis, x, y)
         for drawn in by_quantity.values()
         for _, label, line in drawn
         for x, y in zip(line.x.tolist(), line.y.tolist(), strict=True)

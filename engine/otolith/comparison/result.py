@@ -44,8 +44,11 @@ class Ensemble(Record):
 
 
 class Comparison(Record):
+    """`objection` is the note that says why the runs make no `ensemble`, or why they may not be of one stock."""
+
     runs: list[ComparedRun]
     settings: list[Difference]
     data: list[Difference]
     ensemble: list[Ensemble]
+    objection: str | None = None
     notes: list[Note]

@@ -126,20 +126,22 @@ def _advice(comparison: Comparison, number: int, ensemble: Ensemble) -> list[Blo
 
 
 def _verdict(comparison: Comparison) -> Verdict:
-    runs = comparison.runs
+    runs, objection = comparison.runs, comparison.objection or ""
     findings = [f"{run.label}: {run.verdict}. Its numbers must not be used." for run in runs if run.tone == "bad"]
     differ = [counted(len(comparison.settings), "setting")] * bool(comparison.settings)
     differ += ["their data"] * bool(comparison.data) + ["their model"] * (len({run.model for run in runs}) > 1)
     what = f"differ in {listed(differ)}" if differ else "have the same settings and data"
     summary = f"{counted(len(runs), 'run')} {what}" if len(runs) > 1 else "There is only one run to show"
     if not comparison.ensemble:
-        return Verdict("caution" if findings else "neutral", summary, "", findings)
+        return Verdict("caution" if findings or objection else "neutral", summary, objection, findings)
     green = {each.stock or "the stock": _shares(each).green for each in comparison.ensemble}
     if any(has_spread(each.kobe) for run in runs if run.weight for each in run.status):
         claim = listed(f"{name} has a {share:.0%} chance" for name, share in green.items()) + " of being"
     else:
         claim = listed(f"{share:.0%} of the weight puts {name}" for name, share in green.items())
     headline = f"Over the ensemble, {claim} in the green quadrant in {comparison.ensemble[0].kobe.years[-1]}"
+    if objection:
+        return Verdict("caution", "These runs may not be of one stock", f"{objection} {headline}.", findings)
     tone: Tone = "caution" if findings or min(green.values()) < 0.5 else "neutral"
     return Verdict(
         tone, headline, f"Green is {status_words(1.0, 1.0)}. The {summary}." if len(runs) > 1 else "", findings
@@ -178,7 +180,8 @@ def report(comparison: Comparison) -> Report:
     ]
     headlines = [headline for each in comparison.ensemble for headline in _headlines(each)]
     title = f"Comparison of {counted(len(runs), 'run')}"
-    return Report(title, _verdict(comparison), headlines, [each for each in sections if each.blocks], comparison.notes)
+    notes = [note for note in comparison.notes if note.text != comparison.objection]  # which the verdict has
+    return Report(title, _verdict(comparison), headlines, [each for each in sections if each.blocks], notes)
 
 
 def full_report(comparison: Comparison, stored: Sequence[StoredRun]) -> Report:

@@ -2,25 +2,25 @@
 
 import numpy as np
 
-from otolith.comparable import Comparable, Line, Status, ratio_lines
+from otolith.comparable import Comparable, Line, Status, catch_line, in_unit, ratio_lines
 from otolith.projection.config import ProjectionConfig
-from otolith.projection.options import Quantity, Series
+from otolith.projection.options import Point, Quantity, Series
 from otolith.projection.result import ProjectionResult
 from otolith.projection.views.phrases import has_status, of_stock
 
 
 def _history(result: ProjectionResult) -> list[Line]:
     series = (
-        ("ssb", Series.SSB, "Spawning biomass", f"SSB ({result.unit})".replace("(tonnes)", "(t)")),
-        ("recruitment", Series.RECRUITS, "Recruitment", f"Fish at age {result.ages[0]}"),
+        ("ssb", Series.SSB, "Spawning biomass", "SSB", result.unit),
+        ("recruitment", Series.RECRUITS, "Recruitment", f"Fish at age {result.ages[0]}", ""),
     )
     lines, years = [], np.array(result.years)
-    for key, name, title, axis in series:
+    for key, name, title, quantity, unit in series:
         estimates = result.series[name].past.estimate
         for group, values in zip(result.groups, estimates, strict=False):
             part = group * (len(estimates) > 1)
-            lines.append(Line(key=key, title=title, y_title=axis, x=years, y=values, part=part))
-    return lines
+            lines.append(Line(key=key, title=title, y_title=quantity, unit=unit, x=years, y=values, part=part))
+    return [*lines, catch_line(result.years, result.series[Series.LANDINGS].past.estimate.sum(axis=0), result.unit)]
 
 
 def _meaning(text: str, config: ProjectionConfig) -> str:
@@ -34,11 +34,11 @@ def comparable(result: ProjectionResult, config: ProjectionConfig) -> Comparable
     lines, status, year = _history(result), [], result.years[-1]
     benchmark = result.benchmarks[result.status_benchmark]
     definitions = {each.name: _meaning(each.definition, config) for each in result.scenarios}
-    values: dict[str, float | None] = {
-        f"Yield at {benchmark.label} ({result.unit})": float(benchmark.total_yield.estimate)
-    }
+    suffix = result.stocks[0].kobe.benchmark
+    catch = "MSY" if result.status_benchmark == Point.MSY else f"Yield at {benchmark.label}"
+    values: dict[str, float | None] = {in_unit(catch, result.unit): float(benchmark.total_yield.estimate)}
     for position, stock in enumerate(result.stocks):
-        whose, kobe, suffix = of_stock(result, stock)[1], stock.kobe, stock.kobe.benchmark
+        whose, kobe = of_stock(result, stock)[1], stock.kobe
         values[f"F{suffix}{whose}"] = float(benchmark.values[Quantity.F].estimate[position])
         if has_status(stock):
             name, matrix = whose.removeprefix(", "), stock.matrix
@@ -56,7 +56,8 @@ def comparable(result: ProjectionResult, config: ProjectionConfig) -> Comparable
                 )
             )
     for group, ssb in zip(result.groups, benchmark.values[Quantity.SSB].estimate, strict=True):
-        values[f"SSB at {benchmark.label}{f', {group}' * (len(result.groups) > 1)} ({result.unit})"] = float(ssb)
+        values[in_unit(f"SSB{suffix}" + f", {group}" * (len(result.groups) > 1), result.unit)] = float(ssb)
     if advice := result.tac_advice:
-        values[f"Largest TAC for {100 * advice.probability:g}% green in {advice.year} ({result.unit})"] = advice.tac
+        label = f"Largest TAC for {100 * advice.probability:g}% green in {advice.year}"
+        values[in_unit(label, result.unit)] = advice.tac
     return Comparable(trajectories=lines, benchmarks=values, status=status)

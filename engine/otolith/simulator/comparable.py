@@ -6,7 +6,6 @@ from otolith.comparable import Comparable, Line
 from otolith.simulator.config.simulation import SimulationConfig
 from otolith.simulator.quantities import QUANTITIES
 from otolith.simulator.result import SimulationResult
-from otolith.simulator.views.wording import with_unit
 
 
 def comparable(result: SimulationResult, _: SimulationConfig) -> Comparable:
@@ -14,7 +13,8 @@ def comparable(result: SimulationResult, _: SimulationConfig) -> Comparable:
         Line(
             key=f"true_{name}",
             title=f"{quantity.title}: the median truth",
-            y_title=with_unit(quantity.title, quantity.unit),
+            y_title=quantity.title,
+            unit=quantity.unit,
             x=np.array(result.years),
             y=series.median,
             threshold=1.0 if quantity.scored == "last" else None,

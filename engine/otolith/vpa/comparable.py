@@ -1,10 +1,12 @@
 """A VPA, as it is set beside other runs."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from otolith.comparable import Comparable, Likelihood, Line, fingerprint
 from otolith.vpa.config import VpaConfig
-from otolith.vpa.options import Distribution
+from otolith.vpa.options import Distribution, Weighting
 from otolith.vpa.result import IndexFit, VpaResult
 from otolith.vpa.views import wording
 
@@ -30,22 +32,35 @@ def _likelihood(result: VpaResult, config: VpaConfig) -> Likelihood:
             "model": "vpa",
             "catch": fingerprint(result.years, result.catch.sum(axis=2)),
             "indices": " ".join(sorted(_fitted(index) for index in result.indices if any(index.fitted))),
+            # The VPA's AIC does not count a variance that is taken from the residuals.
+            "source of the variances": "residuals" * (config.weighting.mode == Weighting.CONCENTRATED),
             "tags": config.tags.distribution + fingerprint(config.tags.weight, *tags) if tags and config.tags else "",
         },
         by_age=[fingerprint(result.catch[..., age]) for age in range(len(result.ages) - 1)],
+        fitted=result.convergence.status != "not_searched" or not result.n_searched,
     )
 
 
+def _parts(zones: Sequence[str]) -> Sequence[str]:
+    """Zones without names of their own are numbered, as a projection numbers them."""
+    if len(zones) == 1:
+        return [""]
+    return zones if len(set(zones) - {""}) == len(zones) else [f"Stock {n}" for n in range(1, len(zones) + 1)]
+
+
 def comparable(result: VpaResult, config: VpaConfig) -> Comparable:
-    lines, last_year, years = [], {}, np.array(result.years)
-    for zone in range(len(result.zones)):
-        part = wording.in_zone(result, zone).removeprefix(": ")
-        for name, (title, axis) in wording.series_titles(result).items():
-            series, axis = (
-                getattr(result, name)[zone],
-                f"{title} (per year)" if name == "f" else axis.replace("(tonnes)", "(t)"),
-            )
-            title = "Fishing mortality" if name == "f" else title
-            lines.append(Line(key=name, title=title, y_title=axis, x=years, y=series, part=part))
-            last_year[f"{axis} in {years[-1]}{wording.in_zone(result, zone)}"] = float(series[-1])
+    series = (
+        ("ssb", "Spawning biomass", "SSB", result.ssb_unit),
+        ("recruitment", "Recruitment", f"Fish at age {result.ages[0]}", ""),
+        ("f", "Fishing mortality", result.f_label, "per year"),
+    )
+    years = np.array(result.years)
+    lines = [
+        Line(key=key, title=title, y_title=quantity, unit=unit, x=years, y=getattr(result, key)[zone], part=part)
+        for zone, part in enumerate(_parts(result.zones))
+        for key, title, quantity, unit in series
+    ]
+    last_year: dict[str, float | None] = {
+        f"{line.y_axis} in {years[-1]}" + f": {line.part}" * bool(line.part): float(line.y[-1]) for line in lines
+    }
     return Comparable(trajectories=lines, benchmarks=last_year, likelihood=_likelihood(result, config))

@@ -8,6 +8,12 @@ from otolith.vpa.result import VpaResult
 from otolith.vpa.views.report import report
 from otolith.vpa.views.understood import describe, row_labels
 
+
+def _short_name(name: str) -> str:
+    """A parameter's value goes by the parameter's name."""
+    return name.removeprefix("parameters.").removesuffix(".start") if name.startswith("parameters.") else name
+
+
 VPA = Model(
     name="vpa",
     title="VPA",
@@ -21,6 +27,7 @@ VPA = Model(
     combine=run.combine,
     report=report,
     row_labels=row_labels,
+    short_name=_short_name,
     method=(
         "The virtual population analysis takes the catch at age as exact, and works back from the last year to the "
         "numbers and the fishing mortality of every cohort. Its parameters, chiefly the last year's fishing mortality "
