@@ -8,7 +8,6 @@ from otolith.errors import InputError
 from otolith.formats.importing.questions import Question, questions
 from otolith.formats.importing.sections import extent_of, sections_of
 from otolith.formats.importing.summary import ImportSummary, is_open, summary_of
-from otolith.formats.stock.format import StockFormat
 from otolith.formats.stock.sources import stock_as_understood
 from otolith.formats.stock.tables import Stock
 from otolith.loading import Assessment, control_files, load_control
@@ -45,7 +44,7 @@ def inspect(source: Source) -> list[ControlSummary]:
     for control in control_files(source.files, source.model):
         summary = ControlSummary(name=control.name, model=control.model, format=control.format.title)
         try:
-            if isinstance(control.format, StockFormat):
+            if control.format.importer:
                 if control.name not in stocks:
                     stocks[control.name] = stock_as_understood(source.files, control.name)
                 summary = _with_stock(summary, stocks[control.name])
@@ -85,7 +84,10 @@ def report_on(source: Source, controls: Sequence[ControlSummary]) -> Report:
         return Report(first.title, verdict, [], assessment.model.describe(assessment.problem), notes + first.notes)
     stock = stock_as_understood(source.files, first.name)
     summary = summary_of(stock, source.files, first.name, with_numbers=True)
-    sections = sections_of(stock, summary) + (defaults_of(assessment) if assessment else [])
+    sections = sections_of(stock, summary)
+    if assessment:
+        blocks = [block for section in defaults_of(assessment) for block in section.blocks]
+        sections.append(Section("defaults", f"The {assessment.model.title}'s defaults", blocks))
     notes += summary.notes_with(fitted.notes if fitted else ())
     return Report(stock.title, _verdict(summary, own), [], sections, notes)
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from otolith.formats.importing.checks import gaps_and_zeros
 from otolith.formats.importing.questions import questions
 from otolith.formats.stock.tables import Role
 from support import sheets as s
@@ -70,6 +71,9 @@ def test_a_unit_in_a_footnote_is_of_the_table_above(note):
         ("Captura en peso por edad", 1, "not of one fish"),
         ("Log index", 1, "logarithms"),
         ("M (per month)", 1, "part of a year"),
+        ("Predation mortality", 1, "only a part"),
+        ("Poids total (kg)", 1, "not of one fish"),
+        ("Survey (kg per hour)", 1, "does not settle"),
     ],
 )
 def test_what_only_looks_like_a_table_that_a_model_takes_stops_a_fit(title, first, words):
@@ -137,12 +141,64 @@ def test_effort_money_and_results_are_no_fleets(others):
 
 def test_a_column_that_is_a_fleet_only_for_want_of_another_meaning_is_named():
     assert warnings_of(by_year("catch", {"Trawl": A, "Crew": B}), "'Crew' is taken for a fleet")
+    assert list(in_use(by_year("catch", {"Charter boats": A, "Dolphin sets": B}))) == ["Charter boats", "Dolphin sets"]
+    assert "'PSE' may or may not" in asked(by_year("catch", {"LL": A, "PSE": B}))
     countries = by_year("catch", {"DE": A, "NL": B, "Total": A + B})
     assert (list(in_use(countries)), warnings_of(countries)) == (["DE", "NL"], [])
 
 
+def test_discards_are_not_weighed_against_the_landings():
+    landed = wide((s.CATCH * s.WEIGHTS).sum(axis=1)[:, None], ages=["Landings"])
+    sheets = {"landings at age": wide(s.CATCH), "discards at age": wide(s.CATCH / 2), "weights": wide(s.WEIGHTS)}
+    stock = stock_of(as_csv(sheets | {"tonnes": landed}), "tonnes.csv:name=landings")
+    assert warnings_of(stock, "disagree") == []
+
+
 def test_fleets_that_do_not_make_up_the_whole_catch_are_warned_of():
-    assert warnings_of(by_year("catch", {"Catch": A + C, "Recreational catch": B}), "The fleets' catches together")
+    files = as_csv(
+        {"catch": wide(s.BY_FLEET, ages=["Trawl", "Line"]), "total": wide(s.BY_FLEET[:, :1], ages=["Catch"])}
+    )
+    assert warnings_of(stock_of(files), "The fleets' catches together")
+
+
+def test_a_further_catch_does_not_take_the_place_of_the_main_one():
+    stock = by_year("catch", {"Catch": A, "Recreational catch": B})
+    assert (in_use(stock), "may or may not be counted in 'Catch'" in asked(stock)) == ({"": [*A]}, True)
+    assert in_use(by_year("catch", {"Landings": A, "Recreational catch": B})) == {
+        "landings": [*A],
+        "Recreational": [*B],
+    }
+
+
+def test_an_age_whose_heading_is_lost_does_not_become_the_catch():
+    stock = stock_of(as_csv({"catch": wide(s.CATCH, ages=["#N/A", *s.AGES[1:]])}))
+    assert (stock.having(Role.CATCH), "does not say what it holds" in asked(stock)) == ([], True)
+
+
+def test_a_column_of_units():
+    text = b"year,fleet,catch,CatchUnit\n2001,A,5,N\n2001,B,6,kg\n2001,C,7,m\n"
+    stock = stock_of({"x.csv": text})
+    assert [each.unit for each in stock.tables[:2]] == ["fish", "kg"]
+    assert [(each.key, each.setting) for each in questions(stock)] == [("x.csv#C", "unit")]
+
+
+@pytest.mark.parametrize("ages", [["0", "I", "II", "III+"], ["GE 0", "GE I", "GE II", "GE III"]])
+def test_roman_ages_from_0(ages):
+    assert only(wide(s.CATCH[:, :4], "Año", ages=ages), "capturas.csv").ages == (0, 1, 2, 3)
+
+
+@pytest.mark.parametrize("title", ["Number of otoliths aged", "Age-length key", "Survey catchability", "Z at age"])
+def test_what_no_model_takes_does_not_go_by_the_name_of_its_file(title):
+    assert only([[title], *wide(s.CATCH)]).role == Role.UNUSED
+
+
+def test_a_change_of_species_or_of_scale_within_a_series_is_warned_of():
+    mixed = stock_of({"catch.csv": b"species,year,catch\ncod,2001,5\nling,2002,6\n"})
+    assert warnings_of(mixed, "'cod' and 'ling' under 'species' are read as one series")
+    weights, catch = s.WEIGHTS.copy(), s.BY_FLEET[:, :1].copy()
+    weights[3, 1], catch[5] = 1000 * weights[3, 1], 1000 * catch[5]
+    notes = gaps_and_zeros(stock_of(as_csv({"catch": wide(catch, ages=["Trawl"]), "weights (kg)": wide(weights)})))
+    assert [note.text.partition("than the rest ")[2] for note in notes] == ["in 2006.", "at age 2, in 2004."]
 
 
 @pytest.mark.parametrize(
@@ -180,6 +236,7 @@ def test_what_stands_beside_an_index():
 def test_whole_numbers_under_index_are_its_values():
     text = b"year,index,cv,area\n2001,105,0.2,N\n2002,98,0.3,N\n2001,55,0.2,S\n2002,61,0.3,S\n"
     assert in_use(stock_of({"survey.csv": text})) == {"N": [105, 98], "S": [55, 61]}
+    assert list(in_use(stock_of({"selectivity.csv": b"fleet,1,2\n1,0.2,1\n2,0.3,1\n3,0.4,1\n"}))) == ["1", "2", "3"]
 
 
 @pytest.mark.parametrize(

@@ -19,6 +19,7 @@ from otolith.schema import Note
 from otolith.words import capitalised, counted, spans
 
 CATCH_TOLERANCE = 0.05
+WEIGHT_JUMP, TOTAL_JUMP = 30.0, 300.0
 MOST_WARNINGS = 30
 _WEIGHTS = (Role.CATCH_WEIGHTS, Role.STOCK_WEIGHTS)
 _EVERY_YEAR = (Role.CATCH_AT_AGE, Role.CATCH, *_WEIGHTS, Role.MATURITY, Role.NATURAL_MORTALITY, *INDICES)
@@ -28,10 +29,10 @@ def gaps_and_zeros(stock: Stock) -> list[Note]:
     """A run does not repeat these, but says what its model has done about them."""
     texts = []
     for table in settled(stock, *_EVERY_YEAR):
-        if faults := [*_gaps(table), *_zeros(table, stock)]:
+        if faults := [*_gaps(table), *_zeros(table, stock), *_jumps(table)]:
             texts.append(f"{capitalised(table.label)} ({table.place.file}): {'; '.join(faults)}.")
     if len(texts) > MOST_WARNINGS:
-        texts[MOST_WARNINGS:] = [f"There are gaps or zeros in {counted(len(texts) - MOST_WARNINGS, 'more table')}."]
+        texts[MOST_WARNINGS:] = [f"There are such faults in {counted(len(texts) - MOST_WARNINGS, 'more table')}."]
     return [Note(kind="warning", text=text) for text in texts]
 
 
@@ -66,6 +67,18 @@ def _zeros(table: StockTable, stock: Stock) -> Iterator[str]:
             table.role in _WEIGHTS and bool(table.years and stock.having(Role.CATCH_AT_AGE))
         )
         yield counted(int(zeros.sum()), "zero") + _where(table, zeros) + remark
+
+
+def _jumps(table: StockTable) -> Iterator[str]:
+    """A slipped unit or decimal mark: a weight far from its age's usual one, or a total far above its neighbours."""
+    values = np.ma.masked_less_equal(np.nan_to_num(table.values), 0)
+    odd = np.zeros(values.shape, dtype=np.bool_)
+    if table.role in _WEIGHTS:
+        odd = (np.ma.abs(np.ma.log(values / np.ma.median(values, axis=0))) > np.log(WEIGHT_JUMP)).filled(False)
+    elif not table.ages:
+        odd[1:-1] = (values[1:-1] > TOTAL_JUMP * np.ma.maximum(values[:-2], values[2:])).filled(False)
+    if odd.any():
+        yield f"{counted(int(odd.sum()), 'value')} of quite another size than the rest{_where(table, odd)}"
 
 
 def _was_caught(table: StockTable, years: range, ages: range, caught: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -87,20 +87,21 @@ def fleets_check(stock: Stock) -> CatchCheck | None:
 
 
 def catch_check(stock: Stock) -> CatchCheck | None:
-    """Numbers of some fleets only are set against those fleets' catches."""
+    """If only some fleets have numbers, or only some a reported catch, those alone are compared."""
     aged = _aged_catches(stock)
     weights = settled(stock, Role.CATCH_WEIGHTS) or settled(stock, Role.STOCK_WEIGHTS)
     if not (aged and weights):
         return None
+    whole, fleets = catches_by_weight(stock)
+    catches, names = whole or fleets, {each.name.casefold() for each in aged}
+    caught = {each.name.casefold() for each in catches}
+    if names <= caught or (caught and caught < names):
+        aged, catches = ([each for each in some if each.name.casefold() in names & caught] for some in (aged, catches))
     years, parts = whole_span([each.years for each in aged]), []
     for table in aged:
         own = min(weights, key=lambda each: (each.name.casefold() != table.name.casefold(), bool(each.name)))
         numbers = np.nan_to_num(table.on(years, table.ages))
         parts.append(np.where(numbers > 0, numbers * own.on(years, table.ages), 0.0).sum(axis=1))
-    whole, fleets = catches_by_weight(stock)
-    catches, names = whole or fleets, {each.name.casefold() for each in aged}
-    if names <= {each.name.casefold() for each in catches}:
-        catches = [each for each in catches if each.name.casefold() in names]
     reported = _sum([each.on(years, ())[:, 0] for each in catches]) if catches else np.full(len(years), np.nan)
     weighed = np.sum(parts, axis=0)
     return CatchCheck(years, np.where(weighed > 0, weighed, np.nan), reported)

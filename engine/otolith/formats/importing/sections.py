@@ -7,7 +7,7 @@ from otolith.formats.stock.tables import Role, Stock
 from otolith.report.blocks import Cell, Column, Section, Table
 from otolith.words import capitalised, counted, span
 
-_COLUMNS = ("Table", "Role", "Fleet or survey", "Unit or timing", "Years", "Ages", "Total", "Understood")
+_COLUMNS = ("Table", "Role", "Fleet or survey", "Unit or timing", "Years", "Ages", "Total")
 
 
 def extent_of(summary: ImportSummary) -> str:
@@ -28,13 +28,17 @@ def sections_of(stock: Stock, summary: ImportSummary) -> list[Section]:
     listing = Table(
         "tables", "As they were understood", [Column(each, each) for each in _COLUMNS], [*map(_row, tables)]
     )
+    reasons = [[table.key, capitalised(table.understood)] for table in tables]
+    how = Table(
+        "understood", "How each was understood", [Column("table", "Table"), Column("how", "How")], reasons, folded=True
+    )
     numbers = [
         _numbers(f"numbers-{number}", table, table.numbers)
         for number, table in enumerate(tables, start=1)
         if table.numbers and table.total is not None
     ]
     return [
-        Section("tables", "Tables", [listing]),
+        Section("tables", "Tables", [listing, how]),
         *plots_of(stock),
         *[Section("numbers", "Numbers", numbers)] * bool(numbers),
     ]
@@ -49,7 +53,6 @@ def _row(table: ImportedTable) -> list[Cell]:
         span(*table.years) if table.years else "all",
         table.ages_in_words,
         table.total,
-        capitalised(table.understood),
     ]
 
 
@@ -65,5 +68,5 @@ def _numbers(key: str, table: ImportedTable, numbers: TableNumbers) -> Table:
         [str(year), *(cell for _, grid in given for cell in grid[at])]
         for at, year in enumerate(numbers.years or ["all"])
     ]
-    title = f"{table.key}: {role_label(table.role).lower() if table.role == Role.UNUSED else table.role.label}"
+    title = f"{role_label(table.role)} ({table.key})"
     return Table(key, title, columns, rows, f"Unit: {table.unit}." * bool(table.unit), folded=True)

@@ -1,6 +1,7 @@
 """The tables on a sheet, found by their headers, since empty rows and columns may lie within a table too."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -64,21 +65,17 @@ def find_blocks(sheet: Sheet) -> tuple[list[Block], list[Row]]:
 
 def _take_units(blocks: list[Block], rest: list[Row]) -> None:
     """A remark such as 'Note: in millions' is of the nearest table in its columns, which is mostly that above it."""
-
-    def distance(block: Block, line: int) -> int:
-        return (
-            2 * (block.line - line)
-            if line < block.line
-            else line - max([block.line, *block.totals_lines, *(row.line for row in block.rows[-1:])])
-        )
-
+    near = defaultdict[int, list[tuple[int, Block]]](list)
+    for block in blocks:
+        last = max([block.line, *block.totals_lines, *(row.line for row in block.rows[-1:])])
+        for step in range(1, MOST_TITLES + 1):
+            near[last + step].append((step, block))
+            near[block.line - step].append((2 * step, block))
     for row in rest:
-        text, column = " ".join(map(shown, row.cells.values())), min(row.cells)
-        if isinstance(row.cells[column], str) and (unit := unit_noted(text[:300])):
-            near = [each for each in blocks if each.header.columns[0] - 1 <= column <= each.header.columns[-1]]
-            nearest = min(near, key=lambda each: distance(each, row.line), default=None)
-            if nearest and distance(nearest, row.line) <= 2 * MOST_TITLES:
-                nearest.units_noted.append(unit)
+        column, text = min(row.cells), " ".join(map(shown, row.cells.values()))[:300]
+        own = [each for each in near[row.line] if each[1].header.columns[0] - 1 <= column <= each[1].header.columns[-1]]
+        if own and (unit := unit_noted(text)):
+            min(own, key=lambda each: each[0])[1].units_noted.append(unit)
 
 
 def _take_titles(rows: Sequence[Row], index: int, header: Header, edge: int) -> list[str]:

@@ -8,6 +8,7 @@ from otolith.formats.sheets.axes import Axis, Tick, axis_headed, is_numeric, is_
 from otolith.formats.sheets.blocks import Block
 from otolith.formats.sheets.grids import Cell
 from otolith.formats.sheets.own_names import own_name
+from otolith.formats.sheets.unit_words import is_a_unit
 from otolith.formats.sheets.vocabulary import says, topic_of
 
 Remark: TypeAlias = Literal["unit", "timing", "month"]
@@ -50,7 +51,7 @@ def columns_of(block: Block) -> Columns:
         heading = header.headings[column]
         if not held or _numbers_the_rows(found, column, held):
             continue
-        if says(known.UNIT, heading):
+        if _holds_units(heading, held):
             found.remarks.setdefault("unit", []).append(column)
         elif column in numbers and says(known.TIMING, heading):
             found.remarks.setdefault("timing", []).append(column)
@@ -80,6 +81,13 @@ def _numbers_the_rows(found: Columns, column: int, held: list[Cell]) -> bool:
     return first.number <= 1 and all(tick(cell) == Tick(at, None) for at, cell in enumerate(held, first.number))
 
 
+def _holds_units(heading: str, held: list[Cell]) -> bool:
+    """'Unit' or 'CatchUnit' does, but not 'Management unit' or 'Catch per unit'."""
+    if known.UNIT.fullmatch(words(heading)):
+        return True
+    return says(known.UNIT, heading) and all(isinstance(cell, str) and is_a_unit(cell) for cell in set(held))
+
+
 def _is_numbers(cells: list[Cell]) -> bool:
     return sum(map(is_numeric, cells[:500])) >= sum(map(is_text, cells[:500]))
 
@@ -99,12 +107,16 @@ def _is_headed_as_values(heading: str) -> bool:
 
 
 def _is_a_code(block: Block, found: Columns, column: int, held: list[Cell], numbers: list[int]) -> bool:
-    """Fleets and indices may be numbered, and 'index' may also head the values."""
+    """Fleets and indices may be numbered, and 'index' may also head the values, which seldom repeat."""
     if not all((each := tick(cell)) and each.axis is None for cell in held[:500]):
         return False
     if len(numbers) == 1 and not block.header.ticks:
         return False
-    if len(set(held)) > max(len(held) / 2, 2):  # a code comes again and again
+    if (
+        says(known.SURVEY, block.header.headings[column])
+        and not block.header.ticks
+        and 2 * len(set(held)) > max(len(held), 4)
+    ):
         return False
     return len(set(held)) == 1 or _n_keys(block, found, column) > _n_keys(block, found)
 

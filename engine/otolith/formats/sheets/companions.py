@@ -1,5 +1,6 @@
 """The CVs and the effort that go with an index."""
 
+import functools
 from collections import defaultdict
 from dataclasses import replace
 
@@ -50,6 +51,7 @@ def take_cvs_from_other_tables(found: list[Found]) -> None:
                 found.remove(each)
 
 
+@functools.lru_cache(maxsize=4096)
 def _whose(heading: str) -> str:
     """'spring', of both 'Spring survey' and 'CV Spring'."""
     plain = TOPICS[Topic.UNCERTAINTY].sub("", words(without_brackets(heading)))

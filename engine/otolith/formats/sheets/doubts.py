@@ -1,14 +1,17 @@
 """What a series leaves open, so that the user must be asked."""
 
+import re
+
 import numpy as np
 
 from otolith.formats.cells import Mark, to_number
 from otolith.formats.sheets import vocabulary as known
 from otolith.formats.sheets.axes import axis_headed
+from otolith.formats.sheets.grids import shown
 from otolith.formats.sheets.meaning import WEIGHTS, Meaning
 from otolith.formats.sheets.numbers import first_with_a_mark
 from otolith.formats.sheets.series import Series
-from otolith.formats.sheets.unit_words import has_unknown_unit
+from otolith.formats.sheets.unit_words import LETTERS, has_unknown_unit
 from otolith.formats.sheets.vocabulary import says
 from otolith.formats.stock.tables import Doubt, Role, StockTable, Unit
 from otolith.formats.text import printable
@@ -35,7 +38,8 @@ def doubts_of(
         why = why or (None if doubts else _unlike_its_role(table))
     if why:
         doubts.append(Doubt(table.key, "role", why))
-    if (table.role.units or meaning.role is None) and any(map(has_unknown_unit, meaning.texts)):
+    is_a_letter = any(shown(cell).casefold() in LETTERS for cell in series.remarks.get("unit", ())[:1])
+    if (table.role.units or meaning.role is None) and (is_a_letter or any(map(has_unknown_unit, meaning.texts))):
         doubts.append(
             Doubt(table.key, "unit", "its unit is not one that Otolith knows. Convert it, or say which it is.")
         )
@@ -71,7 +75,7 @@ def _not_by_age(table: StockTable, series: Series, meaning: Meaning) -> str | No
 
 def _said_otherwise(series: Series, meaning: Meaning) -> str | None:
     role, texts, headings = meaning.role, meaning.texts, series.block.header.headings
-    is_numbered = any(map(str.isdigit, meaning.name)) and not says(known.FLEET, meaning.name)
+    is_numbered = re.search(r"\d|\b[IVX]+$", meaning.name) is not None and not says(known.FLEET, meaning.name)
     is_by_age = says(known.AT_AGE, *texts) or "age" in map(axis_headed, headings.values())
     if role == Role.CATCH and is_numbered and is_by_age:
         return f"it is said to be by age, but {meaning.name!r} is not written as one. If it is, write it like 'Age 1'."
@@ -81,6 +85,8 @@ def _said_otherwise(series: Series, meaning: Meaning) -> str | None:
         return "it seems to be the weight of a catch, and not of one fish."
     if role == Role.NATURAL_MORTALITY and says(known.WITHIN_A_YEAR, *texts):
         return "it seems to be a rate for part of a year, and the models take one for the whole."
+    if role == Role.NATURAL_MORTALITY and says(known.PART_OF_M, *texts):
+        return "it seems to be only a part of the natural mortality."
     if role and role.is_index and says(known.LOGARITHMS, *texts):
         return "it seems to hold logarithms, and the models take the index itself."
     return None

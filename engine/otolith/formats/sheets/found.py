@@ -6,7 +6,7 @@ from otolith.errors import InputError
 from otolith.formats.sheets.meaning import Meaning
 from otolith.formats.sheets.own_names import own_name
 from otolith.formats.sheets.series import Series
-from otolith.formats.sheets.vocabulary import FLEET, says
+from otolith.formats.sheets.vocabulary import CAUGHT, DISCARDS, FLEET, LANDINGS, says
 from otolith.formats.stock.tables import Doubt, Role, StockTable
 from otolith.formats.text import printable
 from otolith.words import listed
@@ -69,3 +69,12 @@ class Found:
 
 def labels_listed(found: list[Found]) -> str:
     return listed(repr(each.label) for each in found)
+
+
+def part_of(found: Found) -> str:
+    """By the most particular label that says either 'catch', or 'landings' or 'discards'."""
+    for label in found.meaning.labels:
+        parts = [name for name, each in (("landings", LANDINGS), ("discards", DISCARDS)) if says(each, label.text)]
+        if parts or says(CAUGHT, label.text):
+            return parts[0] if len(parts) == 1 else ""
+    return ""

@@ -138,7 +138,9 @@ def header_at(rows: Sequence[Row], index: int, run: Sequence[int]) -> Header | N
     for row in rows[index + 1 : start]:  # a row of units
         if min(headings, default=None) not in row.cells or len(row.cells) > 1:
             more = {at: shown(row.cells[at]) for at in headings if at in row.cells and not axis_headed(headings[at])}
-            headings |= {at: f"{headings[at]} ({unit})" if headings[at] else unit for at, unit in more.items()}
+            headings |= {
+                at: f"{headings[at]} ({unit.strip('()[]')})" if headings[at] else unit for at, unit in more.items()
+            }
     key = _key_column(headings, ticks, rows[start : start + 3])
     if not is_named and (key is None or not (axis_headed(headings[key]) or _holds_keys(rows, start - 1, key))):
         return None

@@ -69,9 +69,8 @@ class Meaning:
 
     def unit_for(self, role: Role) -> Unit | None:
         stated = (unit for text in self.texts if (unit := unit_in(text)) in (role.units if self.role else list(Unit)))
-        is_counted = (
-            role == Role.CATCH and says(known.NUMBERS, *self.texts[:1]) and not says(known.BIOMASS, *self.texts)
-        )
+        nearest = [each.text for each in self.labels if each.source == "heading"] or self.texts[:1]
+        is_counted = role == Role.CATCH and says(known.NUMBERS, *nearest) and not says(known.BIOMASS, *self.texts)
         return next(stated, Unit.FISH if is_counted else None)
 
 
@@ -162,10 +161,12 @@ def _role(meaning: Meaning, series: Series) -> tuple[Role | None, bool]:
         return _weights_role(meaning)
     if not by_year:
         return None, False
-    if topic == Topic.INDEX:
-        return _index_role(texts, by_age)
     unit = next(filter(None, map(unit_in, texts)), None)
     is_weighed = unit is not None and unit.measure == "weight" and not says(known.NUMBERS, *texts)
+    if topic == Topic.INDEX and by_age:
+        return (None if is_weighed or says(known.BIOMASS, *texts[:1]) else Role.INDEX_AT_AGE), False
+    if topic == Topic.INDEX:
+        return _index_role(texts)
     if topic is None and not (
         series.name and says(known.FLEET, *texts) and (is_weighed or says(known.NUMBERS, *texts))
     ):
@@ -189,12 +190,10 @@ def _weights_role(meaning: Meaning) -> tuple[Role, bool]:
     return Role.CATCH_WEIGHTS, True
 
 
-def _index_role(texts: Sequence[str], by_age: bool) -> tuple[Role | None, bool]:
-    if by_age:
-        return (None if says(known.BIOMASS, *texts[:1]) else Role.INDEX_AT_AGE), False
+def _index_role(texts: Sequence[str]) -> tuple[Role | None, bool]:
     for text in texts:
         unit = unit_in(text)
-        if says(known.RECRUITS, text):  # of which age?
+        if says(known.YOUNG, text):  # of which age?
             return None, False
         if says(known.SPAWNING, text):
             return Role.SPAWNING_INDEX, False

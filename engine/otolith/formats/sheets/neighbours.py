@@ -8,7 +8,7 @@ import numpy as np
 from otolith.formats.sheets import vocabulary as known
 from otolith.formats.sheets.axes import words
 from otolith.formats.sheets.companions import with_companions
-from otolith.formats.sheets.found import CATCHES, Found, Remarks, labels_listed
+from otolith.formats.sheets.found import CATCHES, Found, Remarks, labels_listed, part_of
 from otolith.formats.sheets.totals import without_totals
 from otolith.formats.sheets.vocabulary import Topic, says
 from otolith.formats.stock.tables import Role
@@ -23,6 +23,7 @@ def among_neighbours(key: str, found: list[Found], remarks: Remarks) -> list[Fou
     _set_other_measures_aside(found)
     found = without_totals(found, remarks)
     _doubt_the_unnamed(found)
+    _tell_from_the_whole_catch(found)
     _doubt_the_codes(found)
     found = with_companions(found)
     _doubt_the_nominal(found)
@@ -44,11 +45,11 @@ def _set_other_measures_aside(found: list[Found]) -> None:
     """A table of catches or indices by year often has the effort too, or an assessment's results."""
     if len(found) < 2 or any(each.table.ages for each in found):
         return
+    has_results = any(says(known.NOT_CAUGHT, *each.own_texts) for each in found)
     for each in found:
         label = known.without_brackets(f"{each.series.label} {each.series.heading}")
-        is_effort = says(known.EFFORT_SPENT, label) and not says(known.GEAR, label)
+        is_effort = says(known.EFFORT_SPENT, label)
         if each.table.role == Role.CATCH:
-            has_results = any(says(known.NOT_CAUGHT, *other.own_texts) for other in found)
             is_other = says(known.NOT_CAUGHT, label) or (has_results and known.PLAIN_BIOMASS.fullmatch(words(label)))
         else:
             is_effort, is_other = is_effort and each.table.role.is_index and not each.is_known_by_its_heading, False
@@ -61,7 +62,8 @@ def _doubt_the_codes(found: list[Found]) -> None:
     if any(each.table.role == Role.CATCH and each.table.name for each in found):
         for each in found:
             code = each.series.label or each.series.heading
-            if each.table.role == Role.UNUSED and 0 < len(code) <= 2 and not (each.table.doubts or each.is_in_a_sum):
+            is_short = 0 < len(code) <= 2 + (each.meaning.topic == Topic.UNCERTAINTY)
+            if each.table.role == Role.UNUSED and is_short and not (each.table.doubts or each.is_in_a_sum):
                 each.doubt_its_role(f"{code!r} may or may not be a fleet.")
 
 
@@ -77,8 +79,24 @@ def _doubt_the_unnamed(found: list[Found]) -> None:
         is_beside_rate = each.table.role.is_index and not says(known.GEAR, each.series.heading)
         values = plain.get(each.meaning.topic, rate if is_beside_rate else None)
         is_borrowed = each.meaning.decisive and not each.is_known_by_its_heading and not is_the_stocks
-        if values and is_borrowed and each.series.heading != values.series.heading:
+        if values and is_borrowed and _column_of(each) != _column_of(values):
             each.doubt_its_role(f"the heading {printable(each.series.heading, 40)!r} does not say what it holds.")
+
+
+def _column_of(found: Found) -> tuple[str, bool]:
+    return found.series.heading, found.series.is_across
+
+
+def _tell_from_the_whole_catch(found: list[Found]) -> None:
+    """A model takes either the whole catch or the fleets'. 'Landings' beside 'Recreational catch' is not the whole."""
+    for role in CATCHES:
+        catches = [each for each in found if each.table.role == role]
+        named, unnamed = ([each for each in catches if bool(each.table.name) == flag] for flag in (True, False))
+        whole = [each for each in unnamed if not part_of(each)]
+        for each in named if whole else ():
+            each.doubt_its_role(f"{each.label!r} may or may not be counted in {whole[0].label!r} already.")
+        for each in unnamed if named and not whole else ():
+            each.table = replace(each.table, name=part_of(each))
 
 
 def _doubt_the_nominal(found: list[Found]) -> None:

@@ -24,8 +24,10 @@ _FILLER = any_of(
 )
 # These tell apart two figures for the same fish, which must not be added up as two fleets' are.
 _VERSION = re.compile(
-    r"\b(?:off?ici[ae]l(?:l?es?)?|ices|ciem|fao|wg|gutted|[eé]visc[eé]r\w+|live(?= weight)|vivo|vif|dead(?= discard))\b"
-    r"|\b(?:old|new|previous|revised|updated|corrected|anterior|nuev[oa]|revisad[oa]|r[eé]vis[eé]e?)s?$",
+    r"\b(?:off?ici[ae]l(?:l?es?)?|estimated|ices|ciem|fao|wg|dead(?= discard))\b"
+    r"|\b(?:gutted|[eé]visc[eé]r\w+|live(?= weight)|vivo|vif)\b"
+    r"|\b(?:old|new|previous|revised|updated|corrected|r[eé]vis[eé]e?|corrig[eé]e?)s?$"
+    r"|\b(?:anterior|(?:nuev|revisad|corregid)[oa]s?)$",
     re.IGNORECASE,
 )
 

@@ -7,7 +7,7 @@ from otolith.formats.sheets.axes import axis_headed, is_text
 from otolith.formats.sheets.headers import names_an_axis
 
 BLANK = " "
-_CELL = re.compile(r'"([^"]*)"(?!\S)|(\S+(?: \([^)]*\))?)')
+_CELL = re.compile(r'"([^"]{0,300})"(?!\S)|(\S+(?: \([^()]{0,40}\))?)')
 _AGE_APART = re.compile(r"\b(age|âge|edad) (?=\d)", re.IGNORECASE)
 _NUMPYS_HEADER = re.compile(r"^# ?(?=year )", re.IGNORECASE)
 _OTHER_DELIMITER = re.compile(r"[\t;|]|,(?!\d)|(?<!\d),")

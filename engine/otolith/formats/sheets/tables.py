@@ -20,6 +20,7 @@ from otolith.formats.sheets.neighbours import among_neighbours
 from otolith.formats.sheets.numbers import first_with_a_mark, mark_of, numbers_of, value_of
 from otolith.formats.sheets.series import Series
 from otolith.formats.sheets.unit_words import unit_in
+from otolith.formats.sheets.vocabulary import says
 from otolith.formats.stock.tables import Doubt, Role, StockTable, Unit
 from otolith.formats.text import printable
 from otolith.limits import Limit
@@ -57,6 +58,15 @@ def _remark_on(first: Series, used: list[Found], remarks: Remarks) -> None:
         remarks.left_out.append(f"the totals or means on line{'s' * (len(lines) > 1)} {listed(sorted(set(lines)))}")
     if headings := [repr(printable(block.header.headings[at], 30)) for at in first.columns.unused]:
         remarks.left_out.append(f"the text under {listed(headings)}")
+    for column in first.columns.unused if used else ():
+        heading = block.header.headings[column]
+        names = dict.fromkeys(
+            repr(printable(shown(row.cells[column]), 30)) for row in block.rows if column in row.cells
+        )
+        if len(names) > 1 and (says(known.PART, heading) or says(known.VESSEL, heading)):
+            remarks.warnings.append(
+                f"the rows of {listed(names, most=3)} under {printable(heading, 30)!r} are read as one series"
+            )
     if used and block.passed_over:
         texts = (f"{printable(text, 40)!r} (from line {line})" for line, text in block.passed_over.items())
         remarks.warnings.append(f"the rows below {listed(texts, most=3)} are read as the rows above are")

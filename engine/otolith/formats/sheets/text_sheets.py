@@ -55,7 +55,11 @@ def text_sheet(name: str, content: bytes) -> Sheet:
     for at, (row, below) in enumerate(pairwise(rows)):
         if delimiter == "," and _is_a_sentence(row, below, lines):
             rows[at] = Row(row.line, {0: lines[row.line - 1].strip(", ")[:LONGEST_CELL]})
-        elif below.width == row.width + 1 and (at == 0 or rows[at - 1].width <= 1) and _has_row_names(rows[at:], lines):
+        elif (
+            below.width == row.width + 1
+            and (at == 0 or rows[at - 1].width <= 1)
+            and _has_row_names(rows[at : at + 1000], lines)
+        ):
             rows[at] = Row(row.line, {column + 1: cell for column, cell in row.cells.items()}, below.width)
     return Sheet(name, rows, delimiter=delimiter, declared_mark=declared_mark(lines[:30]))
 
@@ -92,11 +96,11 @@ def _has_row_names(rows: list[Row], lines: list[str]) -> bool:
 
     The names are in quotes, unlike the numbers; or they count the rows, beside the years.
     """
-    header, body = rows[0], list(takewhile(lambda row: row.width > 1, rows[1:2000]))
+    header, body = rows[0], list(takewhile(lambda row: row.width > 1, rows[1:]))
     if any(row.width != header.width + 1 or header.width not in row.cells or 0 not in row.cells for row in body):
         return False
     if all(re.match(r'"[^"]*".*[^"\w][-0-9]', lines[row.line - 1].lstrip()[:2000]) for row in body):
         return lines[header.line - 1].lstrip().startswith('"') and any(map(is_numeric, body[0].cells.values()))
     years = [at + 1 for at, cell in header.cells.items() if axis_headed(cell) == "year"]
     has_years = bool(years) and all((each := tick(row.cells.get(years[0], ""))) and each.axis == "year" for row in body)
-    return has_years and all(tick(row.cells[0]) == Tick(at, None) for at, row in enumerate(body[:999], 1))
+    return has_years and all(tick(row.cells[0]) == Tick(at, None) for at, row in enumerate(body, 1))

@@ -8,7 +8,7 @@ import numpy as np
 from otolith.formats.names import looks_like_backup
 from otolith.formats.sheets import vocabulary as known
 from otolith.formats.sheets.companions import take_cvs_from_other_tables
-from otolith.formats.sheets.found import Found
+from otolith.formats.sheets.found import Found, part_of
 from otolith.formats.sheets.meaning import WEIGHTS
 from otolith.formats.sheets.own_names import own_name
 from otolith.formats.sheets.vocabulary import says
@@ -54,7 +54,7 @@ def _set_copies_aside(group: list[Found]) -> None:
 
 def _share_out_weights(found: list[Found]) -> None:
     """Weights that do not say whose they are, beside the catch's, are the stock's."""
-    weights = [each for each in found if each.table.role in WEIGHTS and not each.table.name and not _part_of(each)]
+    weights = [each for each in found if each.table.role in WEIGHTS and not each.table.name and not part_of(each)]
     if (
         sorted(each.meaning.is_assumed for each in weights) == [False, True]
         and len({w.table.role for w in weights}) == 1
@@ -63,26 +63,13 @@ def _share_out_weights(found: list[Found]) -> None:
         vague.add_words("taken as the stock's, since another table has the catch's", role=Role.STOCK_WEIGHTS)
 
 
-def _part_of(found: Found) -> str:
-    """By the most particular label that says either 'catch', or 'landings' or 'discards'."""
-    for label in found.meaning.labels:
-        parts = [
-            name
-            for name, each in (("landings", known.LANDINGS), ("discards", known.DISCARDS))
-            if says(each, label.text)
-        ]
-        if parts or says(known.CAUGHT, label.text):
-            return parts[0] if len(parts) == 1 else ""
-    return ""
-
-
 def _tell_parts_apart(same_role: list[Found]) -> None:
     """Landings and discards are added up, unless the whole catch is given too."""
     by_fleet = defaultdict[str, list[Found]](list)
     for each in same_role:
         by_fleet[own_name(each.table.name).casefold()].append(each)
     for group in by_fleet.values():
-        parts = [(each, _part_of(each)) for each in group]
+        parts = [(each, part_of(each)) for each in group]
         kinds = {part for _, part in parts}
         for each, part in parts:
             if part and "" in kinds:

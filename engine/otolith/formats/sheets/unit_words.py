@@ -4,9 +4,10 @@ import functools
 import re
 
 from otolith.formats.sheets.axes import words
-from otolith.formats.sheets.vocabulary import any_of, says
+from otolith.formats.sheets.vocabulary import NUMBERS, any_of, says
 from otolith.formats.stock.tables import Unit
 
+LETTERS = ("k", "m")  # in a column of units, each may be of fish or of tonnes, and m a thousand or a million
 _TONNES = r"t|mt|tm|tn|tonnes?|tons?|toneladas?"
 _KILOGRAMS = r"kgs?|kilos?|kilogram\w*"
 _THOUSAND = r"thousands?|miles|mil|milliers?|1? ?000(?: s)?|10 3|103"
@@ -82,6 +83,11 @@ def unit_in(label: str) -> Unit | None:
 
 def has_unknown_unit(label: str) -> bool:
     return says(_UNKNOWN, _plain(label))
+
+
+def is_a_unit(cell: str) -> bool:
+    """Known or not."""
+    return bool(unit_in(cell) or has_unknown_unit(cell) or NUMBERS.fullmatch(words(cell)) or words(cell) in LETTERS)
 
 
 def unit_noted(note: str) -> str:

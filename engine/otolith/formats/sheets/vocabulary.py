@@ -57,6 +57,8 @@ TOPICS = {
     Topic.OTHER: any_of(
         rf"^(?:mean )?(?:{_LENGTH})|(?:at|by|por|par|la) (?:{_LENGTH})|year ?class|cohorte?s?|clase anual",
         r"(?:stock|population) (?:numbers|size|n)|naa|residuals?|fitted|predicted|fraction landed|landed fraction",
+        r"otoliths|otolitos|otolithes|(?:numbers?|n) (?:of \w+ )?(?:sampled|weighed|aged|measured|examined)",
+        r"age length key|catchability|capturabilidad|capturabilite|increments?|^z at age",
         r"size at age|catch curves?|i[mn]mature?s?|inmadur[oa]s|effectifs du stock",
         r"(?:total|discard|release|bycatch) mortality|mortalidad total|mortalite totale|mortali\w+ z",
         r"(?:abundance|abundancia|abondance)\b.* (?:vpa|xsa|model[eo]?)|(?:vpa|xsa) abundance",
@@ -68,7 +70,7 @@ TOPICS = {
     Topic.SELECTIVITY: any_of(
         r"selectivit(?:y|ies|es?)|selectividad(?:es)?|sel|selex|selection|vulnerability|partial recruitment"
     ),
-    Topic.MATURITY: any_of(r"maturit(?:y|ies|es?)|matures?|madurez|madur[oa]s|mat|matprop|ogive|o[gj]iva"),
+    Topic.MATURITY: any_of(r"maturit(?:y|ies|es?)|matures?(?! biomass)|madurez|madur[oa]s|mat|matprop|ogive|o[gj]iva"),
     Topic.FISHING_MORTALITY: any_of(
         r"fishing mortality|mortalidad (?:por pesca|pesquera)|mortalite par peche|mortali\w+ f|^f at age|^harvest$"
     ),
@@ -96,7 +98,7 @@ _ASIDE = any_of(
     rf"^(?:lower|upper|low|high|lo|hi)(?: (?:{_OF_A_BOUND}))*$|^(?:lwr|upr|[lu]c[il])|(?:lower|upper|lwr|upr)$",
     r"^(?:f|z|id|iter|lf)$|fbar|mean f",
     r"tac|quota|cuota|price|precio|prix|fecundity|samples?|hauls|stations|muestras|echantillons|sex ratio|sop|depth",
-    r"^(?:95 )?ci (?:95 )?(?:low|high|lo|hi|l|u|min|max)|^95 ci|^variance|^varianza|^(?:q )?(?:2|97) 5$",
+    r"^(?:95 )?ci (?:95 )?(?:low|high|lo|hi|l|u|min|max)|^95 ci|^variance|^varianza|^q (?:2|97) 5$",
     r"cumulative|acumulad[oa]s?|cumule?e?s?|^(?:boats|vessels|barcos|buques|navires|tows|lances|trips|days at sea)$",
     r"^(?:limite|lim|borne|ic)(?: \w+)* (?:inf|sup)\w*|^(?:inf|sup|inferior|superior|li|ls|var|n obs|nobs)$",
     r"advice|(?:catch|captura) limits?|limite de captur[ae]s?|^(?:abc|ofl|acl|tacc|ctp|tpa)$|^(?:of which|dont)",
@@ -121,8 +123,9 @@ TOTAL = any_of(r"totals?|totale?s?|totaux|sum|suma|somme")
 AT_AGE = any_of(r"ages?|edad(?:es)?|caa|catage|canum|waa")
 PLAIN_BIOMASS = any_of(r"biomass[ae]?|biomasa")
 BIOMASS = any_of(PLAIN_BIOMASS.pattern, _WEIGHT)
-SPAWNING = any_of(r"ssb|spawn\w+|reproduct\w+|desov\w+|feconde|geniteurs|eggs?|huevos|oeufs|larva[el]")
+SPAWNING = any_of(r"ssb|mature biomass|spawn\w+|reproduct\w+|desov\w+|feconde|geniteurs|eggs?|huevos|oeufs|larva[el]")
 RECRUITS = any_of(r"recruit\w*|reclut\w+|recrue?\w*")
+YOUNG = any_of(RECRUITS.pattern, r"juvenile?s?|yoy|young of")
 IN_STOCK = any_of(r"stock|population|poblacion|west|start|jan\w*|inicio|debut|spawning|ssb", SURVEY.pattern)
 IN_CATCH = any_of(IN_ANY_CATCH.pattern, r"mid|mitad|milieu|fishery")
 PROPORTIONS = any_of(r"proportions?|prop|proporcion(?:es)?|percent\w*|porcentajes?|pourcentages?")
@@ -136,16 +139,20 @@ BY_FLEET = any_of(rf"(?:by|per|por|par) {FLEET.pattern}")
 _OTHER_PARTS = r"sub ?areas?|subdivision|strat\w+|estrato|port|puerto|month|mes|mois"
 BY_PART = any_of(
     BY_FLEET.pattern,
-    rf"(?:by|per|por|par) (?:\w+ )?(?:{PART.pattern}|{_OTHER_PARTS})",
+    rf"(?:by|por|par) (?:\w+ )?(?:{PART.pattern}|{_OTHER_PARTS})",
     r"monthly|quarterly|mensual(?:es)?|mensuel\w*|trimestral(?:es)?|trimestriel\w*",
 )
 WITHIN_A_YEAR = any_of(r"(?:per|por|par) (?:month|quarter|day|mes|trimestre|dia|mois|jour)|monthly|quarterly|daily")
 BY_LENGTH = any_of(_LENGTH, r"[cm]m|size class(?:es)?")
-IN_WEIGHT = any_of(r"(?:in|by|en) (?:weight|peso|poids|masse)")
-# Beside the catches or the indices of each year, but not one of them.
+_SUMMED = r"(?:in|by|en) (?:weight|peso|poids|masse)|total weight|(?:peso|poids) total"
+IN_WEIGHT = any_of(rf"^(?!.*(?:mean|medio|moyen|\bg\b)).*\b(?:{_SUMMED})")
+PART_OF_M = any_of(r"predation|depredacion|m [12]")
+VESSEL = any_of(r"^(?:vessel|ship|buque|barco|navire)$")
+# Beside the catches or the indices of each year, but not one of them. 'Charter boats' and 'Dolphin sets' are fleets.
 EFFORT_SPENT = any_of(
-    r"hooks|sets|days|hours|boats|vessels|trips|hauls|tows|fishermen|anzuelos|dias|horas|mareas|barcos|buques|lances",
-    r"hamecons|jours|heures|marees|navires|bateaux|traits",
+    r"^(?:(?:n|no|nb|num|number|numero|nombre|total|fishing|of|de|d) )*"
+    r"(?:hooks|sets|days|hours|boats|vessels|trips|hauls|tows|fishermen|anzuelos|dias|horas|mareas|barcos|buques|lances"
+    r"|hamecons|jours|heures|marees|navires|bateaux|traits)(?: fished| at sea| de (?:pesca|mar|peche|mer))?$"
 )
 NOT_CAUGHT = any_of(RECRUITS.pattern, r"[st]sb|rates?|ratio|tasa|taux|change|average|promedio|moyenne")
 NOMINAL = any_of(r"nominale?s?|raw|brute?s?|unstandardi[sz]ed")
@@ -158,7 +165,7 @@ GEAR = any_of(
 )
 NAME = any_of(r"names?|nom|nombre|series?|qname")
 QUANTITY = any_of(r"^(?:variable|quantity|type|tipo|slot|measure|parameter|parametr[eo]|table|role|data type)$")
-UNIT = any_of(r"^(?:units?|unidad(?:es)?|unites?)$")
+UNIT = any_of(r"units?|unidad(?:es)?|unites?")
 TIMING = any_of(
     r"^(?:survey )?(?:timing|time of year|year fraction|fraction of(?: the)? year|epoca|momento|moment)\b.*"
 )
@@ -181,6 +188,8 @@ def without_bound(file_name: str) -> str:
 def topic_of(label: str, *, by_age: bool) -> Topic | None:
     """A label such as 'Catch and survey data' is about no one thing. A weight that is not at age is a catch's."""
     if (says(_MONEY, label) or re.search("[€$£¥]", label)) and len(words(label).split()) <= 3:
+        return Topic.OTHER
+    if re.fullmatch("[0-9.,]+ ?%", label):  # a quantile
         return Topic.OTHER
     for text in (without_brackets(label), label):
         if len(words(text).split()) <= 3 and says(_ASIDE, text):
