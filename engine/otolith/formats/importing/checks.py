@@ -1,4 +1,4 @@
-"""Warnings about a stock's data: gaps, zeros, and numbers that do not weigh what was caught."""
+"""Warnings about a stock's data: gaps, zeros, slipped units, and catches that disagree."""
 
 from collections.abc import Iterator
 
@@ -71,12 +71,13 @@ def _zeros(table: StockTable, stock: Stock) -> Iterator[str]:
 
 def _jumps(table: StockTable) -> Iterator[str]:
     """A slipped unit or decimal mark: a weight far from its age's usual one, or a total far above its neighbours."""
-    values = np.ma.masked_less_equal(np.nan_to_num(table.values), 0)
+    values = np.where(table.values > 0, table.values, np.nan)
     odd = np.zeros(values.shape, dtype=np.bool_)
     if table.role in _WEIGHTS:
-        odd = (np.ma.abs(np.ma.log(values / np.ma.median(values, axis=0))) > np.log(WEIGHT_JUMP)).filled(False)
+        given = np.isfinite(values).any(axis=0)
+        odd[:, given] = np.abs(np.log(values[:, given] / np.nanmedian(values[:, given], axis=0))) > np.log(WEIGHT_JUMP)
     elif not table.ages:
-        odd[1:-1] = (values[1:-1] > TOTAL_JUMP * np.ma.maximum(values[:-2], values[2:])).filled(False)
+        odd[1:-1] = values[1:-1] > TOTAL_JUMP * np.maximum(values[:-2], values[2:])
     if odd.any():
         yield f"{counted(int(odd.sum()), 'value')} of quite another size than the rest{_where(table, odd)}"
 
