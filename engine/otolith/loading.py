@@ -12,7 +12,7 @@ from otolith.contract import IMPORTED, Files, Format, Model, Problem, Reading
 from otolith.errors import InputError
 from otolith.formats.datasets import is_zip
 from otolith.formats.names import looks_like_backup
-from otolith.formats.text import printable
+from otolith.formats.text import encoding_notes, printable
 from otolith.overrides import changes, leaves, merge
 from otolith.registry import FORMATS, model_named
 from otolith.relevance import check_overrides
@@ -135,6 +135,7 @@ def load_control(files: Files, control: ControlFile, overrides: Mapping[str, Any
         changed = changes(_as_json(model.config_type, from_files), config.model_dump(mode="json")) if overrides else {}
         notes = [
             *reading.notes,
+            *encoding_notes(files, reading.files),
             *check_overrides(config, changed, changes(from_files, settings)),
             *model.check(reading.data, config),
         ]

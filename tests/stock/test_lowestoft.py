@@ -72,6 +72,11 @@ def wrapped(content):
     )
 
 
+def dated(content):
+    lines = content.splitlines()
+    return b"\n".join(lines[:5] + [b"%d %s" % (year, line) for year, line in enumerate(lines[5:], 1990)])
+
+
 FORMS = {
     "loose": LOOSE,
     "short names, no titles": {f"{SHORT[name]}.dat": untitled(each) for name, each in LOOSE.items()},
@@ -85,6 +90,9 @@ FORMS = {
     "commas": FILES | {"canum.txt": FILES["canum.txt"].replace(b" ", b",").replace(b"\n", b",,\n")},
     "wrapped rows": FILES | {"canum.txt": wrapped(FILES["canum.txt"])},
     "comments and blank lines": edited("canum.txt", b"\n1 8\n", b"\n\n1 8#8 is a plus group\n# a remark\n"),
+    "a title that starts as a comment": {name: b"# " + each for name, each in LOOSE.items()},
+    "rows that start with their year": FILES | {name: dated(FILES[name]) for name in ("canum.txt", "caton.txt")},
+    "a sex code of 2": edited("west.txt", b"\n1 4\n", b"\n2 4\n"),
     "more columns than ages": FILES | {"fprop.txt": FILES["fprop.txt"].rstrip() + b" 0.9 0.9"},
     "totals repeated to fill a matrix": FILES
     | {"caton.txt": table_file("", 1, np.resize((TRUTH.catch * TRUTH.catch_weights).sum(axis=1), (30, 8)))},
@@ -111,6 +119,103 @@ def test_landings_and_discards_add_up_unless_the_whole_catch_is_given():
     for files in (without | parts, LOOSE | parts):
         assert load(files).problem.data.zones[0].catch == pytest.approx(1000 * TRUTH.catch)
     assert "Not used from lanum.txt: catch at age of the landings" in said(read(LOOSE | parts))
+
+
+WITHOUT_CATCH = {name: each for name, each in LOOSE.items() if name != "canum.txt"}
+
+
+def zone_of(files):
+    problem = load(files, overrides={"imported": {"plus_age": 8}}).problem
+    return problem.data.zones[0], said(problem)
+
+
+def test_the_empty_files_that_flr_writes_are_passed_over():
+    empty = {"canum.txt": np.nan * TRUTH.catch, "disnum.txt": 0 * TRUTH.catch, "wedis.txt": 0 * TRUTH.catch}
+    files = {name: table_file("", 0, values) for name, values in (empty | {"lanum.txt": TRUTH.catch}).items()}
+    zone, text = zone_of(LOOSE | files)
+    assert zone.catch == pytest.approx(1000 * TRUTH.catch)
+    assert "Not used from canum.txt: catch at age, which holds no values" in text
+
+
+def test_discards_that_stop_at_a_young_age_do_not_cut_the_landings_short():
+    discards = table_file("", 22, TRUTH.catch[:, :3]).replace(b"\n1 8\n", b"\n1 3\n")
+    zone, text = zone_of(WITHOUT_CATCH | {"lanum.txt": table_file("", 2, TRUTH.catch), "disnum.txt": discards})
+    assert zone.catch == pytest.approx(1000 * TRUTH.catch * [2, 2, 2, 1, 1, 1, 1, 1])
+    assert "The catch at age is the sum of disnum.txt and lanum.txt" in text
+
+
+def test_a_catch_whose_title_mentions_discards_is_not_added_to_the_landings():
+    files = {"canum.txt": table_file("Catch at age + discards", 2, TRUTH.catch)}
+    zone, _ = zone_of(LOOSE | files | {"lanum.txt": table_file("", 2, 0.8 * TRUTH.catch)})
+    assert zone.catch == pytest.approx(1000 * TRUTH.catch)
+
+
+def test_the_catches_of_two_sexes_are_added_and_their_biology_is_averaged():
+    files = {name: each for name, each in WITHOUT_CATCH.items() if name != "west.txt"}
+    for sex, share, size in (("females", 0.6, 1.2), ("males", 0.4, 0.8)):
+        files[f"canum_{sex}.txt"] = table_file("", 2, share * TRUTH.catch)
+        files[f"west{len(sex)}.txt"] = table_file(f"Stock weights, {sex}", 4, size * TRUTH.weights)
+    zone, text = zone_of(files | {"lanum.txt": table_file("", 2, 0.5 * TRUTH.catch)})
+    assert zone.catch == pytest.approx(1000 * TRUTH.catch)
+    assert zone.spawning_weights == pytest.approx(TRUTH.weights[:-1])
+    assert "the tables of stock weights of males and females are averaged" in text
+    assert zone_of(files | {"canum.txt": table_file("", 2, 2 * TRUTH.catch)})[0].catch == pytest.approx(2 * zone.catch)
+
+
+@pytest.mark.parametrize(
+    ("files", "warning"),
+    [
+        (FORMS["a sex code of 2"], "west.txt has the sex code 2. It is taken as the whole stock's"),
+        (edited("canum.txt", b"\n1 8\n", b"\n1 7\n"), "canum.txt has fish beyond its last age, 7"),
+        (edited("canum.txt", b"\n1 8\n", b"\n1 7\n"), "The group has the biology of age 7"),
+        (edited("natmor.txt", b"\n1 8\n1\n", b"\n1 8\n5\n"), "natmor.txt declares one value a row"),
+        (WITHOUT_CATCH | {"disnum.txt": LOOSE["canum.txt"]}, "of discards, taken to be of the whole catch"),
+        (WITHOUT_CATCH | dict.fromkeys(["cn_A.txt", "lanum.txt"], table_file("Fleet", 2, TRUTH.catch)), "already hold"),
+        (FILES | {"west.txt": table_file("kg", 4, TRUTH.weights / 1000)}, "1,000 times the stock weights"),
+        (FILES | {"canum.txt": table_file("thousands", 2, 1000 * TRUTH.catch)}, "more than any stock yields"),
+        ({"cn.dat": FILES["canum.txt"], "sw.dat": table_file("", 4, 100 * TRUTH.weights)}, "are they g?"),
+    ],
+)
+def test_what_may_be_a_wrong_number_earns_a_warning(files, warning):
+    assert any(note.kind == "warning" and warning in note.text for note in load(files).problem.notes)
+
+
+def test_a_year_is_never_taken_for_a_value_or_an_effort():
+    with pytest.raises(InputError, match="expected 8 values in each row, found its year and 7"):
+        read(FILES | {"canum.txt": dated(table_file("", 2, TRUTH.catch[:, 1:]))})
+    tuning = b"Surveys\n101\nTrawl\n1990 1992\n1 1 0 1\n1 2\n1990 5 6\n1991 7 8\n1992 9 3\n"
+    for content in (tuning, tuning.replace(b" 5 ", b" 1 5 ").replace(b" 7 ", b" 1 7 ").replace(b" 9 ", b" 1 9 ")):
+        assert in_use(FILES | {"fleet.txt": content})[Role.INDEX_AT_AGE, "Trawl"] == [[5, 6], [7, 8], [9, 3]]
+
+
+@pytest.mark.parametrize(
+    ("size", "changed"),
+    [
+        (1.0, {"west.txt": ("Stock weights (kg)", 4, 1000 * TRUTH.weights)}),
+        (0.1, {"west.txt": ("", 4, 100 * TRUTH.weights), "weca.txt": ("kg", 3, 0.1 * TRUTH.catch_weights)}),
+        (
+            0.1,
+            {
+                "west.txt": ("", 4, 100 * TRUTH.weights),
+                "weca.txt": ("", 3, 100 * TRUTH.catch_weights),
+                "canum.txt": ("", 2, 10 * TRUTH.catch),
+            },
+        ),
+    ],
+    ids=["against the title", "by the other weights", "by the catch"],
+)
+def test_weights_in_grams_are_found_out(size, changed):
+    zone, text = zone_of(FILES | {name: table_file(*each) for name, each in changed.items()})
+    assert zone.spawning_weights == pytest.approx(size * TRUTH.weights[:-1])
+    assert "It is taken as g" in text
+
+
+def test_the_weights_that_the_refusal_asks_for_are_enough():
+    files = {name: each for name, each in LOOSE.items() if name not in ("west.txt", "weca.txt")}
+    with pytest.raises(InputError, match=r"Add a file west\.txt beside it with six lines"):
+        load(files)
+    zone, _ = zone_of(files | {"west.txt": b"Weights\n1 4\n1990 2019\n1 8\n2\n1 2 3 4 5 6 7 8"})
+    assert zone.spawning_weights[-1] == pytest.approx(np.arange(1, 9))
 
 
 def test_two_stocks_in_one_folder_keep_their_own_files():
@@ -160,8 +265,8 @@ def test_a_control_file_on_disk_brings_its_stock(tmp_path):
         ("west.txt", b"1990 2020", b"1990 2022", "expected 33 rows, for 1990–2022, found 31"),
         ("west.txt", b"1990 2020", b"2020 1990", "line 3: expected the first and last year"),
         ("west.txt", b"1990 2020", b"1 999999", "over the limit of 300 years"),
-        ("west.txt", b"\n1 8\n1\n", b"\n1 8\n4\n", "line 5: expected a layout code"),
-        ("west.txt", b"\n1 4\n", b"\n2 4\n", "line 2: expected the sexes combined"),
+        ("west.txt", b"\n1 8\n1\n", b"\n1 8\n4\n", "line 5: expected a layout code.* found 4. .* shape of layout 1"),
+        ("west.txt", b"\n1 4\n1990 2020", b"\n2 4\n1990 2000", "line 17: expected one table, found more rows"),
         ("west.txt", b"\n1 4\n", b"\n", "west.txt: expected a title, then lines with the type code"),
         ("fleet.txt", b"0.75 0.85", b"9 10", "expected the start and end of Autumn survey as fractions of the year"),
         ("fleet.txt", b"1993 2020", b"1993 2021", "expected a number in the row for 2021 of Winter survey"),

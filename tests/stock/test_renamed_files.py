@@ -17,6 +17,7 @@ from support.cases import case_folder
         ("had_pm.dat", "Proportion of F before Spawning", 7, Role.M_BEFORE_SPAWNING, Part.ALL),
         ("had_lf.dat", "Catch in Numbers", 2, Role.UNUSED, Part.ALL),
         ("cod_west.dat", "Catch in Numbers", 2, Role.CATCH_AT_AGE, Part.ALL),
+        ("cn_D.dat", "Catch in Numbers, fleet D", 2, Role.CATCH_AT_AGE, Part.ALL),
         ("f2.dat", "Catch in Numbers", 2, Role.CATCH_AT_AGE, Part.ALL),
     ],
 )

@@ -153,6 +153,95 @@ def test_a_fault_is_named(version, old, new, message):
         load(files | {"data.ss": files["data.ss"].replace(old, new, 1)})
 
 
-def test_without_weights_it_says_where_they_come_from():
-    with pytest.raises(InputError, match=r"expected a table of weights at age.*wtatage\.ss"):
+def test_the_weights_that_the_refusal_asks_for_are_enough():
+    with pytest.raises(InputError, match=r"wtatage\.ss of three lines: '8'; '-1990 1 1 1 1 0' and then the weight"):
         load({"data.ss": FILES["data.ss"]})
+    weights = b"8\n-1990 1 1 1 1 0 0 1 2 3 4 5 6 7 8\n-1990 1 1 1 1 -2 0 0 1 3 4 5 6 7 8"
+    biology = load(FILES | {"wtatage.ss": weights}).problem.data.biology
+    assert 1000 * biology.weight_start == pytest.approx(np.arange(9))
+    assert biology.maturity[:4] == pytest.approx([0, 0, 0.5, 1])
+
+
+def with_control(*edits):
+    control = CONTROL
+    for old, new in edits:
+        assert old.encode() in control
+        control = control.replace(old.encode(), new.encode(), 1)
+    return {"data.ss": FILES["data.ss"], "control.ss": control}
+
+
+def lorenzen(age):
+    """The integral of 1/L over a year, from the middle of this age."""
+    times = age + 0.5 + (np.arange(500) + 0.5) / 500
+    return np.mean(1 / (100 - 70 * np.exp(-0.25 * (times - 1))))
+
+
+M_TYPE, GROWTH = "0 #_natM_type:_0=1Parm", "0 45 30"
+
+
+@pytest.mark.parametrize(
+    ("edits", "expected"),
+    [
+        ([(M_TYPE, "1 #_natM_type\n2\n2 6"), (GROWTH, f"0 1 0.15 0 0 1 -3 # NatM_p_2\n{GROWTH}")], [0.27, 0.21, 0.15]),
+        (
+            [
+                (M_TYPE, "3 #_parameter_offset_approach\n1 #_natM_type\n2\n2 6"),
+                (GROWTH, f"-3 3 -0.693147 0 0 1 -3 # NatM_p_2\n{GROWTH}"),
+            ],
+            [0.27, 0.2025, 0.135],
+        ),
+        ([(M_TYPE, "2 #_natM_type\n4")], [0.27 * lorenzen(age) / lorenzen(4) for age in (1, 4, 8)]),
+        (
+            [(M_TYPE, "6 #_natM_type\n4\n5")],
+            [0.54 * lorenzen(age) / (lorenzen(4) + lorenzen(5)) for age in (1, 4, 8)],
+        ),
+    ],
+    ids=["breakpoints", "breakpoints as offsets", "Lorenzen", "Lorenzen's mean"],
+)
+def test_m_by_age_is_worked_out(edits, expected):
+    m = tables_of(with_control(*edits))[Role.NATURAL_MORTALITY, ""].values[0]
+    assert m[[1, 4, 8]] == pytest.approx(expected, rel=1e-5)
+
+
+def test_the_other_growth_curves_pass_through_their_parameters():
+    def lengths(*edits):
+        return (tables_of(with_control(*edits))[Role.STOCK_WEIGHTS, ""].values[0] / 1e-5) ** (1 / 3)
+
+    richards = lengths(("1 # Growth", "0 9 2 0 0 1 -3 # Richards_Fem\n2 # Growth"), ("999 #", "7 #"))
+    between = math.sqrt(30**2 + (100**2 - 30**2) * (1 - math.exp(-0.25 * 2)) / (1 - math.exp(-0.25 * 6)))
+    assert richards[[1, 3, 7]] == pytest.approx([30, between, 100])
+    ceasing = lengths(("1 # Growth", "0 9 9 0 0 1 -3 # Cessation_Fem\n8 # Growth"), ("0 1 0.25", "0 99 20"))
+    assert ceasing[[0, 1, 2, 8]] == pytest.approx([30, 50, 70, 100])
+
+
+def test_weights_that_the_model_does_not_read_give_way_to_its_curve():
+    files = FILES | {"control.ss": b"0 # 0 means do not read wtatage.ss\n" + CONTROL}
+    assert tables_of(files)[Role.STOCK_WEIGHTS, ""].file == "control.ss"
+    assert tables_of(files | {"wtatage.ss_new": FILES["wtatage.ss"]})[Role.STOCK_WEIGHTS, ""].file == "wtatage.ss_new"
+    text = said(load(files))
+    assert "Not used from wtatage.ss: the whole file, which the control file says is not read" in text
+    assert "estimates growth and steepness, so control.ss may hold only starting values" in text
+
+
+def test_before_330_the_control_file_says_which_index_is_of_recruits():
+    patterns = b"#_size_selex_types\n#_Pattern\n1 0 0 0\n1 0 0 0\n33 0 0 0\n"
+    tables = tables_of(stock_synthesis(TRUTH, "3.24") | {"control.ss": CONTROL + patterns})
+    assert tables[Role.INDEX_AT_AGE, "Survey"].ages == (0,)
+
+
+def test_with_a_sex_of_0_the_males_columns_are_ignored():
+    files = stock_synthesis(TRUTH, "3.30", sexes=2)
+    files["data.ss"] = files["data.ss"].replace(b" 7 1 3 0 1 -1", b" 7 1 0 0 1 -1")
+    assert tables_of(files)[Role.AGE_COMPOSITION, "Trawl"].values == pytest.approx(TRUTH.catch / 2)
+
+
+def test_a_catch_multiplier_and_an_ssb_of_females_are_told_of():
+    data = FILES["data.ss"].replace(b"1 0 Line", b"1 1 Line").replace(b"\n2\n1\n1\n8\n", b"\n2\n1\n-1\n8\n")
+    text = said(load(FILES | {"data.ss": data}))
+    assert "The catches of Line are taken as written, without the multiplier" in text
+    assert "SSB counts both sexes" in text
+
+
+def test_with_ages_but_no_index_the_vpa_is_chosen():
+    data = FILES["data.ss"].replace(b"\n3 0 0 0\n", b"\n3 2 0 0\n")
+    assert load(FILES | {"data.ss": data}).model.name == "vpa"

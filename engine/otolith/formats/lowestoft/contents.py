@@ -115,12 +115,16 @@ def _by_title(title: str) -> Finding | None:
     return Finding(content, "its title") if content else None
 
 
-def _part(file: str, title: str, suffix: str) -> Part:
-    if part := _PARTS.get(suffix) or _PARTS.get(file.rpartition(".")[2].casefold()):
-        return part
-    words = f"{title} {suffix}"
+def _part(file: str, title: str, found: Finding) -> Part:
+    words = f"{title} {found.suffix}"
     landed, discarded = re.search(r"landing|\bh(uman)? ?cons", words), "discard" in words
+    is_a_fleets_letter = len(found.suffix) == 1 and "fleet" in title and not (landed or discarded)
+    if not is_a_fleets_letter and (part := _PARTS.get(found.suffix) or _PARTS.get(file.rpartition(".")[2].casefold())):
+        return part
     if bool(landed) == discarded or re.search(r"\b(incl|with|excl|without|no|total catch)", words):
+        return Part.ALL
+    is_named_the_catch = found.evidence != "its title" and not found.suffix and "dis" not in found.prefix
+    if discarded and is_named_the_catch and re.search(r"catch.*discard", title):  # as in "Catch at age + discards"
         return Part.ALL
     return Part.LANDINGS if landed else Part.DISCARDS
 
@@ -155,8 +159,16 @@ def identify(file: str, head: Head, position: int | None = None) -> Finding:
     if found is None:
         return Finding(Content(Role.UNUSED, label="a table of unknown content"), "its name, title and type code")
     if found.content.role in (_NUMBERS, _WEIGHTS, _TOTAL) and found.content.part == Part.ALL:
-        return found._replace(content=found.content._replace(part=_part(file, title, found.suffix)))
+        return found._replace(content=found.content._replace(part=_part(file, title, found)))
     return found
+
+
+def sex_in(file: str, title: str) -> str:
+    """Empty unless its name, or else its title, speaks of one sex only."""
+    for text in (posixpath.basename(file), title):
+        if len(sexes := set(re.findall(r"(?<![a-z])((?:fe)?male)s?(?![a-z])", text.casefold()))) == 1:
+            return f"{sexes.pop()}s"
+    return ""
 
 
 def unit_in(title: str, role: Role) -> Unit | None:

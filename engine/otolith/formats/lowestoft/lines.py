@@ -52,11 +52,12 @@ def title_and_lines(content: bytes) -> tuple[str, list[Line]]:
 
 
 class Head(NamedTuple):
-    """`code` is the type of a table, as its second line gives it."""
+    """`code` is the type of a table, and `sex_code` the number before it."""
 
     kind: Literal["table", "tuning", "index"]
     title: str
     code: int = 0
+    sex_code: int = 1
 
 
 def head_of(content: bytes) -> Head | None:
@@ -67,22 +68,24 @@ def head_of(content: bytes) -> Head | None:
 def _head_of(start: bytes) -> Head | None:
     """The test is loose, so that a damaged file is found and its fault named."""
     title, lines = title_and_lines(start)
-    if len(lines) < 4 or "\x00" in lines[0].text or not (codes := lines[0].wholes) or title.startswith("#"):
+    if len(lines) < 4 or "\x00" in lines[0].text or not (codes := lines[0].wholes):
         return None
     second, third, fourth = (line.wholes for line in lines[1:4])
+    if title.startswith("#") and not any(len(ends) == 2 and 1800 < ends[0] <= ends[1] for ends in (second, third)):
+        return None
     if len(codes) == 1 and FIRST_FLEET_CODE <= codes[0] < 1000 and len(third) == 2 and len(fourth) >= 2:
         return Head("tuning", title)
     if len(codes) == 2 and codes[0] in (1, 2) and len(second) == len(third) == 2 and len(fourth) == 1:
-        return Head("table", title, codes[1])
+        return Head("table", title, codes[1], codes[0])
     names = sum(re.fullmatch(r".*\w\.[A-Za-z]\w{0,3}", line.name) is not None for line in lines[1:5])
     return Head("index", title) if codes in ([1], [2]) and names >= 3 else None
 
 
 class Rows:
-    """Reads a file's lines in turn. `surplus` counts the values that stood beyond those declared."""
+    """Reads a file's lines in turn. `surplus` gathers the values that stood beyond those declared."""
 
     def __init__(self, file: str, content: bytes) -> None:
-        self.file, self.at, self.surplus = file, 0, 0
+        self.file, self.at, self.surplus = file, 0, list[float]()
         self.title, self.lines = title_and_lines(content)
         self.commas = any("," in line.text.partition("#")[0] for line in self.lines[:4] if len(line.wholes) > 1)
 
@@ -106,7 +109,7 @@ class Rows:
         (Limit.YEARS if what == "year" else Limit.AGES).check(ends[1] - ends[0] + 1, file=self.file, line=line.number)
         return range(ends[0], ends[1] + 1)
 
-    def _words(self, line: Line) -> list[str]:
+    def words_of(self, line: Line) -> list[str]:
         if self.commas:
             cells = line.text.partition("#")[0].rstrip(", \t").split(",")
             return [word for cell in cells for word in cell.split() or ["NA"]]
@@ -115,7 +118,7 @@ class Rows:
     def _value(self, word: str, what: str) -> float:
         if word.casefold() in _MISSING:
             return math.nan
-        if not _NUMBER.fullmatch(word) or abs(value := float(word.lower().replace("d", "e"))) > LARGEST_VALUE:
+        if not _NUMBER.fullmatch(word) or abs(value := _float(word)) > LARGEST_VALUE:
             advice = ". Write decimals with a point, and no thousands separator" if "," in word else ""
             raise self.error(f"expected a number in {what}, found {printable(word, 40)!r}{advice}")
         return value
@@ -123,11 +126,11 @@ class Rows:
     def numbers(self, size: int, what: str) -> list[float]:
         """A row may go on over several lines, but must then end with one, lest a short row shift all the others."""
         first = self.line(what)
-        words = self._words(first)
+        words = self.words_of(first)
         values = [self._value(word, what) for word in words[:size]]
-        self.surplus += sum(_NUMBER.fullmatch(word) is not None for word in words[size:])
+        self.surplus += [_float(word) for word in words[size:] if _NUMBER.fullmatch(word)]
         while len(values) < size:
-            more = self._words(self.lines[self.at]) if self.at < len(self.lines) else []
+            more = self.words_of(self.lines[self.at]) if self.at < len(self.lines) else []
             if not more or len(values) + len(more) > size or not _is_value(more[0]):
                 cause = f"expected {counted(size, 'value')} in {what}, found {len(words)}"
                 raise InputError(cause, self.file, first.number)
@@ -140,17 +143,27 @@ class Rows:
         if len(self.lines) - self.at < len(years):
             cause = f"expected {counted(len(years), 'row')}{what}, for {span(years[0], years[-1])}"
             raise InputError(f"{cause}, found {len(self.left)}", self.file, self.lines[-1].number)
-        return np.array([self.numbers(size, f"the row for {year}{what}") for year in years])
+        dated = int(self.are_dated(years) and len(self.words_of(self.left[0])) > size)
+        return np.array([self.numbers(dated + size, f"the row for {year}{what}") for year in years])[:, dated:]
+
+    def are_dated(self, years: range) -> bool:
+        """Whether each of the next rows starts with its year, which the format does not provide for."""
+        rows = zip(self.lines[self.at : self.at + len(years)], years, strict=False)
+        return years[0] > 1800 and len(years) > 1 and all(line.wholes[:1] == [year] for line, year in rows)
 
     def skip_numbers(self, like: int) -> int:
         """Pass over rows of at least `like` numbers, and count them."""
         start = self.at
         while self.at < len(self.lines):
-            words = self._words(self.lines[self.at])
+            words = self.words_of(self.lines[self.at])
             if len(words) < like or not all(map(_is_value, words[:like])):
                 break
             self.at += 1
         return self.at - start
+
+
+def _float(word: str) -> float:
+    return float(word.lower().replace("d", "e"))
 
 
 def _is_value(word: str) -> bool:

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from otolith.contract import Files, Place
 from otolith.errors import InputError
-from otolith.formats.lowestoft.choice import Candidate, chosen
-from otolith.formats.lowestoft.contents import Part, identify
+from otolith.formats.lowestoft.choice import Candidate
+from otolith.formats.lowestoft.contents import identify
 from otolith.formats.lowestoft.lines import Head, head_of, title_and_lines
-from otolith.formats.lowestoft.table_file import read_table
+from otolith.formats.lowestoft.tables import tables_of
 from otolith.formats.lowestoft.tuning_file import read_tuning
 from otolith.formats.names import find_file, looks_like_backup
 from otolith.formats.stock.tables import Role, Stock, StockTable, Unused
@@ -19,6 +19,10 @@ from otolith.words import listed
 
 TITLE = "Lowestoft (ICES) files"
 _USUAL_TUNING = re.compile(r"(.*[^a-z])?(survey|fleet|tuning|tun)s?\.\w+", re.IGNORECASE)
+_WEIGHTS_ADVICE = (
+    "Add a file west.txt beside it with six lines: a title, '1 4', the first and last year, the first and last age, "
+    "'2', and the weight in kg at each age"
+)
 
 
 def _beside(files: Files, name: str) -> dict[str, Head]:
@@ -28,7 +32,7 @@ def _beside(files: Files, name: str) -> dict[str, Head]:
 
 
 def _candidate(file: str, head: Head, position: int | None = None) -> Candidate:
-    return Candidate(file, head.title, identify(file, head, position), position is not None)
+    return Candidate(file, head, identify(file, head, position), position is not None)
 
 
 def _is_catch(candidate: Candidate) -> bool:
@@ -96,29 +100,6 @@ def _refuse_damaged(files: Files, control: str, heads: dict[str, Head], used: se
             raise InputError(f"{cause}, as in a Lowestoft table of {finding.content.role.label}", file)
 
 
-def _tables(files: Files, candidates: list[Candidate], unused: list[Unused], notes: list[Note]) -> list[StockTable]:
-    """A table that is not needed is still shown, so that the user can give it a role; its faults do no harm."""
-    fleets = {each.file: fleet for each, fleet in chosen(candidates, notes)}
-    tables, spare = [], []
-    for each in candidates:
-        file, content = each.file, each.finding.content
-        if file in fleets:
-            tables.append(replace(read_table(file, files[file], each.finding, unused, notes), name=fleets[file]))
-            if each.finding.is_doubtful:
-                text = f"{file} is taken as the {content.role.label} by {each.finding.evidence}: check that."
-                notes.append(Note(kind="warning", text=text))
-            if content.part == Part.LANDINGS and content.role == Role.CATCH_AT_AGE and not fleets[file]:
-                notes.append(Note(kind="information", text=f"{file} holds landings, which are taken as the catch."))
-            continue
-        what = content.label or f"{content.role.label}{f' of the {content.part}' * bool(content.part)}, not needed"
-        try:
-            table = read_table(file, files[file], each.finding, [], [])
-            spare.append(replace(table, role=Role.UNUSED, understood=f"{what}; {table.understood}"))
-        except InputError as error:
-            unused.append(Unused(file, f"{what}; it could not be read either ({error.cause})"))
-    return sorted(tables, key=lambda table: list(Role).index(table.role)) + spare
-
-
 def _surveys(
     files: Files, names: list[str], in_use: list[str], unused: list[Unused], notes: list[Note]
 ) -> list[StockTable]:
@@ -135,11 +116,16 @@ def _surveys(
     return tables
 
 
-def _tuning_in_use(names: list[str], positions: dict[str, int], notes: list[Note]) -> list[str]:
+def _tuning_in_use(names: list[str], control: str, positions: dict[str, int], notes: list[Note]) -> list[str]:
     """Those that the index file names. Other tuning files are mostly versions of one another, so only one is taken."""
     if (named := [file for file in names if file in positions]) or len(names) < 2:
         return named or names
-    best = min(names, key=lambda file: (looks_like_backup(file), not _USUAL_TUNING.fullmatch(file), len(file), file))
+    ending = posixpath.splitext(control)[1]
+
+    def rank(file: str) -> tuple[bool, bool, bool, int, str]:
+        return looks_like_backup(file), not _USUAL_TUNING.fullmatch(file), not file.endswith(ending), len(file), file
+
+    best = min(names, key=rank)
     text = f"Of the tuning files {listed(names)}, only {best} is used. To use another's fleets, correct their roles."
     notes.append(Note(kind="warning", text=text))
     return [best]
@@ -167,8 +153,8 @@ def read(files: Files, control: str) -> Stock:
     }
     candidates = [_candidate(file, head, positions.get(file)) for file, head in heads.items() if head.kind == "table"]
     tuning = [file for file, head in heads.items() if head.kind == "tuning"]
-    tables = _tables(files, candidates, unused, notes)
-    tables += _surveys(files, tuning, _tuning_in_use(tuning, positions, notes), unused, notes)
+    tables = tables_of(files, candidates, unused, notes)
+    tables += _surveys(files, tuning, _tuning_in_use(tuning, control, positions, notes), unused, notes)
     _refuse_damaged(files, control, every_head, {table.role for table in tables})
     in_use = dict.fromkeys(table.file for table in tables if table.role != Role.UNUSED)
     if has_index and (added := [file for file in in_use if file not in positions]):
@@ -185,4 +171,5 @@ def read(files: Files, control: str) -> Stock:
         tables=tuple(sorted(tables, key=lambda table: table.role == Role.UNUSED)),
         unused=tuple(unused),
         notes=tuple(notes),
+        weights_advice=_WEIGHTS_ADVICE,
     )

@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+
 from otolith.formats.lowestoft.lines import FIRST_FLEET_CODE, Rows
 from otolith.formats.stock.tables import Role, StockTable, Unused
 from otolith.limits import Limit
@@ -35,14 +37,18 @@ def _fleet(rows: Rows, number: int, taken: set[str], unused: list[Unused], notes
     first = rows.line("a fleet's name")
     name = first.name if first.name not in taken else f"{first.name} ({number})"
     years, timing = rows.extent("year"), _timing(rows, name)
-    ages, rows.surplus = rows.extent("age", least=-1), 0
+    ages, rows.surplus = rows.extent("age", least=-1), []
     role, understood = (
         _role_of_total(name, notes) if ages[0] < 0 else (Role.INDEX_AT_AGE, "a row of ages for each year")
     )
     ages = ages if ages[0] >= 0 else range(0)
     table = rows.by_year(years, 1 + max(len(ages), 1), name)
+    if len(years) > 1 and np.array_equal(table[:, 0], years):
+        table[:, 0] = 1.0
+        text = f"{name} in {rows.file} has its years where the effort should be, so the effort is taken as 1."
+        notes.append(Note(kind="warning", text=text))
     if rows.surplus:
-        unused.append(Unused(rows.file, f"{counted(rows.surplus, 'value')} of {name} beyond its declared ages"))
+        unused.append(Unused(rows.file, f"{counted(len(rows.surplus), 'value')} of {name} beyond its declared ages"))
     if extra := rows.skip_numbers(table.shape[1]):
         text = f"{name} in {rows.file} has {counted(extra, 'row')} more than its years, {span(years[0], years[-1])}."
         notes.append(Note(kind="warning", text=f"{text} The first {len(years)} are used."))

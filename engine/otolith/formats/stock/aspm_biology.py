@@ -17,7 +17,8 @@ from otolith.words import span
 def ages_of(stock: Stock, fleets: list[Fleet]) -> range:
     """All that have a weight or are in a fleet's samples."""
     aged = [age for fleet in fleets if fleet.ages for age in fleet.ages.ages]
-    ages = extent([*aged, *need(biology.weights_table(stock), ages=not aged).ages], Limit.AGES)
+    weighed = [age for table in biology.weights_tables(stock) for age in need(table, ages=not aged).ages]
+    ages = extent([*aged, *weighed], Limit.AGES)
     if len(ages) < 2:
         raise InputError(f"expected weights at two ages or more, found only age {ages[0]}", stock.files[0])
     return ages

@@ -8,7 +8,7 @@ from otolith.errors import InputError
 from otolith.formats.stock.catches import aged_catches, at_ages, catch_at_age, is_in_numbers, reported_catches
 from otolith.formats.stock.lookup import extent, interpolated, totals
 from otolith.formats.stock.remarks import Remarks
-from otolith.formats.stock.tables import Stock, StockTable
+from otolith.formats.stock.tables import Role, Stock, StockTable
 from otolith.limits import Limit
 from otolith.numerics.arrays import Floats
 from otolith.words import listed, spans
@@ -49,6 +49,8 @@ def fleets_of(stock: Stock, remarks: Remarks) -> tuple[range, list[Fleet]]:
     ]
     if not given:
         raise InputError("expected values of catch, found none", *next(iter(reported.values())).place)
+    if stock.having(Role.CATCH_AT_AGE):
+        remarks.tell("The ASPM takes the reported catch, and uses the catch at age only for its proportions.")
     years = extent(given, Limit.YEARS)
     fleets = [
         Fleet(

@@ -38,7 +38,11 @@ class Selectivities:
         sampled = by_name(stock, Role.AGE_COMPOSITION) | {fleet.name: fleet.ages for fleet in fleets if fleet.ages}
         self.limbs = {name: limb for name, table in sampled.items() if (limb := self._rising_limb(table)) is not None}
         aged = [fleet for fleet in fleets if fleet.name in self.limbs]
-        self.main = max(aged, key=lambda fleet: fleet.catch.sum()).name if aged else None
+        self.main = max(aged, key=self._rough_tonnes).name if aged else None
+
+    def _rough_tonnes(self, fleet: Fleet) -> float:
+        per_fish = np.average(self.biology.weight_mid, weights=self.limbs[fleet.name] * self.unfished + 1e-300)
+        return float(fleet.catch.sum() * (per_fish if fleet.in_numbers else 1.0))
 
     def _rising_limb(self, table: StockTable) -> Floats | None:
         """Each age's share of the samples over its share of an unfished stock, up to the peak; flat from there on.

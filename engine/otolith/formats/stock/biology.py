@@ -5,25 +5,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from otolith.errors import InputError
-from otolith.formats.stock.lookup import by_name, filled, only
+from otolith.formats.stock.lookup import by_name, filled, of_all
 from otolith.formats.stock.remarks import Remarks
 from otolith.formats.stock.tables import Role, Stock, StockTable
 from otolith.numerics.arrays import Flags, Floats
+from otolith.words import listed
 
 ASSUMED_M = 0.2
 # Maturity may pass 1 a little where it is spawning output over weight.
 _HIGHEST = {Role.NATURAL_MORTALITY: 20.0, Role.MATURITY: 2.0, Role.F_BEFORE_SPAWNING: 1.0, Role.M_BEFORE_SPAWNING: 1.0}
 
 
-def weights_table(stock: Stock) -> StockTable:
-    """That of the stock, or else one of the catch."""
-    if table := only(stock, Role.STOCK_WEIGHTS) or only(stock, Role.CATCH_WEIGHTS):
-        return table
-    raise InputError(
-        "expected a table of weights at age, found none. Add one; for Stock Synthesis, that is wtatage.ss, or a "
-        "control file with a von Bertalanffy curve",
-        stock.files[0],
-    )
+def weights_tables(stock: Stock) -> list[StockTable]:
+    """Those of the stock, or else those of the catch."""
+    if tables := of_all(stock, Role.STOCK_WEIGHTS) or of_all(stock, Role.CATCH_WEIGHTS):
+        return tables
+    raise InputError(f"expected a table of weights at age, found none. {stock.weights_advice}", stock.files[0])
 
 
 @dataclass(frozen=True)
@@ -39,12 +36,24 @@ class Biology:
     def _filled(self, table: StockTable, needed: Flags | None = None) -> Floats:
         return filled(table, self.years, self.ages, self.remarks, self.needed if needed is None else needed)
 
+    def _mean(self, tables: list[StockTable], needed: Flags | None = None) -> Floats:
+        return np.asarray(np.mean([self._filled(table, needed) for table in tables], axis=0))
+
+    def _of_the_stock(self, tables: list[StockTable]) -> Floats:
+        if len(tables) > 1:
+            self.remarks.warn(
+                f"The stock is modelled as one, so the tables of {tables[0].role.label} of "
+                f"{listed(table.name for table in tables)} are averaged, as if each had as many fish."
+            )
+        return self._mean(tables)
+
     def _rate(self, role: Role, otherwise: float) -> Floats:
-        if (table := only(self.stock, role)) is None:
+        if not (tables := of_all(self.stock, role)):
             return np.full((len(self.years), len(self.ages)), otherwise)
-        if (highest := float(np.nanmax(table.scaled, initial=0.0))) > _HIGHEST[role]:
-            raise InputError(f"expected {role.label} of at most {_HIGHEST[role]:g}, found {highest:g}", *table.place)
-        return self._filled(table)
+        for table in tables:
+            if (highest := float(np.nanmax(table.scaled, initial=0.0))) > (most := _HIGHEST[role]):
+                raise InputError(f"expected {role.label} of at most {most:g}, found {highest:g}", *table.place)
+        return self._of_the_stock(tables)
 
     def natural_mortality(self) -> Floats:
         if not self.stock.having(Role.NATURAL_MORTALITY):
@@ -69,18 +78,18 @@ class Biology:
         return self._rate(roles[0], time), self._rate(roles[1], time)
 
     def stock_weights(self) -> Floats:
-        if (table := weights_table(self.stock)).role != Role.STOCK_WEIGHTS:
-            self.remarks.tell(f"The files give no stock weights, so the {table.label} stand in for them.")
-        return self._filled(table)
+        if (tables := weights_tables(self.stock))[0].role != Role.STOCK_WEIGHTS:
+            self.remarks.tell("The files give no stock weights, so the catch weights stand in for them.")
+        return self._of_the_stock(tables)
 
     def catch_weights(self, fleet: str, caught: Flags | None = None) -> Floats:
         """The fleet's own; else those of the whole catch; else the mean of the other fleets'; else the stock's."""
         given = by_name(self.stock, Role.CATCH_WEIGHTS)
         if own := given.get(fleet) or given.get(""):
             return self._filled(own, caught)
-        if fleet and given:
-            self.remarks.tell(f"The files give no weights for {fleet}, so those of the other fleets stand in.")
-        if not given:
+        if given:
+            whose = fleet or "the whole catch"
+            self.remarks.tell(f"The files give no weights for {whose}, so those of {listed(given)} stand in.")
+        else:
             self.remarks.tell("The files give no catch weights, so the stock weights stand in for them.")
-        tables = list(given.values()) or [weights_table(self.stock)]
-        return np.asarray(np.mean([self._filled(table, caught) for table in tables], axis=0))
+        return self._mean(list(given.values()) or weights_tables(self.stock), caught)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from otolith.errors import InputError
-from otolith.formats.stock.biology import Biology
+from otolith.formats.stock.biology import Biology, weights_tables
 from otolith.formats.stock.lookup import by_name, extent, interpolated, need, totals
 from otolith.formats.stock.remarks import Remarks
 from otolith.formats.stock.tables import Role, Stock, StockTable
@@ -128,7 +128,13 @@ def catch_at_age(stock: Stock, remarks: Remarks) -> CatchAtAge:
     if not aged:
         raise InputError("expected values of catch at age, found none", *next(iter(tables.values())).place)
     years, ages = extent(aged, Limit.YEARS), extent([age for each in tables.values() for age in each.ages], Limit.AGES)
-    ages = range(ages[0], min((each.ages[-1] for each in tables.values() if each.plus_group), default=ages[-1]) + 1)
+    plus = min((each.ages[-1] for each in tables.values() if each.plus_group), default=ages[-1])
+    if plus < max(each.ages[-1] for each in (*tables.values(), *weights_tables(stock)) if each.ages):
+        remarks.warn(
+            f"The catch at age ends with a plus group at {plus}, though other tables go on to older ages. The group "
+            f"has the biology of age {plus}, so its weight is understated if many fish are older."
+        )
+    ages = range(ages[0], plus + 1)
     biology, by_fleet, weights = Biology(stock, years, ages, remarks), {}, {}
     for name, table in tables.items():
         given = at_ages(table, years, ages)

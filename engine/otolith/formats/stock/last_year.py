@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from otolith.formats.stock.cohorts import LEAST_GUESS, RECENT_YEARS, Guess, first_guess
-from otolith.formats.stock.lookup import only
+from otolith.formats.stock.lookup import of_all
 from otolith.formats.stock.remarks import Remarks
 from otolith.formats.stock.surveys import Survey
 from otolith.formats.stock.tables import Role, Stock
@@ -33,7 +33,8 @@ def _tuned_ages(data: VpaData, surveys: list[Survey]) -> list[int]:
 
 def _untuned_guess(stock: Stock, data: VpaData, m: Floats, guess: Guess, remarks: Remarks) -> Guess:
     """With no index the guess is the answer, so its survivors are those that its F leaves of the last catch."""
-    table, year, catch = only(stock, Role.FISHING_MORTALITY), data.last_year, data.zones[0].catch[-1, :-1]
+    tables, year, catch = of_all(stock, Role.FISHING_MORTALITY), data.last_year, data.zones[0].catch[-1, :-1]
+    table = tables[0] if len(tables) == 1 else None
     f = table.on([year], data.ages[:-1])[0] if table else np.zeros(1)
     if table and ((f > 0) & (f < F_RANGE[1])).all():
         remarks.warn(f"There is no index, so F in {year} is taken from {table.place.file}, not estimated.")

@@ -22,10 +22,10 @@ def by_name(stock: Stock, *roles: Role) -> dict[str, StockTable]:
     return found
 
 
-def only(stock: Stock, role: Role) -> StockTable | None:
-    """The whole stock's table; or, failing that, the first that has a name."""
+def of_all(stock: Stock, role: Role) -> list[StockTable]:
+    """The whole stock's table; or, failing that, those of its parts, such as its sexes."""
     found = by_name(stock, role)
-    return found.get("") or next(iter(found.values()), None)
+    return [found[""]] if "" in found else list(found.values())
 
 
 def need(table: StockTable, *, years: bool = False, ages: bool = False) -> StockTable:

@@ -206,6 +206,8 @@ class Stock:
     spawning_time: float | None = None  # as a share of the year
     steepness: float | None = None
     recruitment_sigma: float | None = None
+    # What to tell the user if it has no weights at age, in terms of its own kind of files.
+    weights_advice: str = "Add a table headed Stock weights, with the weight in kg at each age"
 
     def having(self, *roles: Role) -> list[StockTable]:
         return [table for table in self.tables if table.role in roles]

@@ -1,15 +1,19 @@
 """Units that the files do not state. Each is the usual one, unless the numbers themselves show otherwise."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from otolith.formats.stock.tables import Role, Stock, StockTable, Unit
+from otolith.numerics.arrays import Floats
 from otolith.schema import Note
 from otolith.words import listed
 
 HEAVIEST_KG, HIGHEST_PROPORTION = 1500.0, 5.0
+YOUNG_AGE, FASTEST_GROWTH_KG = 3, 30.0  # a year; only billfish come near it
+LARGEST_CATCH_T = 15e6  # above any stock's in one year
 _WEIGHTS = (Role.CATCH_WEIGHTS, Role.STOCK_WEIGHTS)
 
 
@@ -26,20 +30,50 @@ def _by_size(table: StockTable) -> tuple[Unit, str] | None:
     return None
 
 
-def _thousands_over(stock: Stock) -> int:
-    """By how many factors of 1000 the numbers times their weights exceed the catch, if that is the whole gap."""
+def _heavy_when_young(stock: Stock) -> list[StockTable]:
+    """The weights with no unit that look like a small fish's in grams, though a large one's could be as many kg."""
+    ages = range(YOUNG_AGE + 1)
+    most = FASTEST_GROWTH_KG * Unit.KILOGRAMS.multiplier * np.maximum(ages, 1)
+    tables = (table for table in stock.having(*_WEIGHTS) if _is_open(table) and table.ages)
+    return [table for table in tables if (table.on(table.years, ages) > most).any()]
+
+
+def _thousands(values: Floats, others: Floats, within: float) -> int:
+    """By how many factors of 1000 they exceed the others, if that is the whole gap."""
+    if not (both := (values > 0) & (others > 0)).any():
+        return 0
+    power = float(np.median(np.log(values[both]) - np.log(others[both]))) / math.log(1000.0)
+    return round(power) if abs(power - round(power)) < within else 0
+
+
+def _outweighing(stock: Stock) -> Iterator[tuple[StockTable, StockTable]]:
+    """Each table of weights that is a thousand times another, with that other."""
+    tables = stock.having(*_WEIGHTS)
+    for table in tables:
+        for other in (each for each in tables if each.role != table.role):
+            years, ages = table.years or other.years, table.ages or other.ages
+            if _thousands(table.on(years, ages), other.on(years, ages), within=0.2) == 1:
+                yield table, other
+                break
+
+
+def _weighed(stock: Stock) -> tuple[tuple[int, ...], Floats]:
+    """The years of the catch at age, and roughly its weight in each."""
     numbers, weights = stock.having(Role.CATCH_AT_AGE), stock.having(Role.CATCH_WEIGHTS) or stock.having(*_WEIGHTS)
+    if not (numbers and weights):
+        return (), np.zeros(1)
+    years = numbers[0].years
+    by_table = [np.nansum(each.on(years, each.ages) * weights[0].on(years, each.ages), axis=1) for each in numbers]
+    return years, np.sum(by_table, axis=0)
+
+
+def _thousands_over(stock: Stock) -> int:
+    """Of the numbers times their weights, over the reported catch."""
     catches = [each for each in stock.having(Role.CATCH) if each.unit_used and each.unit_used.measure == "weight"]
     catches = [each for each in catches if not each.name] or catches
-    if not (numbers and weights and catches):
-        return 0
-    years = numbers[0].years
-    weighed = sum(np.nansum(each.on(years, each.ages) * weights[0].on(years, each.ages), axis=1) for each in numbers)
-    reported = sum(np.nansum(each.on(years, ()), axis=1) for each in catches)
-    if not (both := np.asarray((weighed > 0) & (reported > 0))).any():
-        return 0
-    power = math.log(np.median(np.asarray(weighed)[both] / np.asarray(reported)[both]), 1000.0)
-    return round(power) if abs(power - round(power)) < 0.1 else 0
+    years, weighed = _weighed(stock)
+    reported = np.sum([np.nansum(each.on(years, ()), axis=1) for each in catches] or [0.0 * weighed], axis=0)
+    return _thousands(weighed, reported, within=0.1)
 
 
 def _by_catch(stock: Stock) -> dict[str, tuple[Unit, str]]:
@@ -50,6 +84,8 @@ def _by_catch(stock: Stock) -> dict[str, tuple[Unit, str]]:
         2: [[((Role.CATCH_AT_AGE,), Unit.FISH), (_WEIGHTS, Unit.GRAMS)]],
         -1: [[((Role.CATCH_AT_AGE,), Unit.MILLIONS)], [((Role.CATCH,), Unit.KILOGRAMS)]],
     }
+    if _heavy_when_young(stock):
+        ways[1].insert(0, [(_WEIGHTS, Unit.GRAMS)])
     for way in ways.get(over, ()):
         changed = [(table, unit) for roles, unit in way for table in stock.having(*roles)]
         if all(_is_open(table) for table, _ in changed):
@@ -70,11 +106,30 @@ def _with(stock: Stock, found: dict[str, tuple[Unit, str]]) -> Stock:
     return replace(stock, tables=tuple(tables), notes=tuple(notes))
 
 
+def _by_other_weights(stock: Stock) -> dict[str, tuple[Unit, str]]:
+    heavy = ((table, other) for table, other in _outweighing(stock) if _is_open(table))
+    return {table.key: (Unit.GRAMS, f"it then agrees with the {other.label}") for table, other in heavy}
+
+
+def _doubts(stock: Stock) -> Iterator[str]:
+    for table, other in _outweighing(stock):
+        yield f"The {table.label} in {table.place.file} are about 1,000 times the {other.label}: check their units."
+    for table in _heavy_when_young(stock):
+        yield f"The {table.label} in {table.place.file} are taken as kg, but young fish seldom weigh that: are they g?"
+    if (largest := _weighed(stock)[1].max()) > LARGEST_CATCH_T:
+        yield (
+            f"The catch numbers times their weights reach {largest / 1e6:,.0f} million t, more than any stock yields. "
+            "If the numbers are single fish or the weights are grams, correct that unit: every biomass depends on it."
+        )
+
+
 def with_units(stock: Stock) -> Stock:
     stock = _with(stock, {each.key: found for each in stock.tables if _is_open(each) and (found := _by_size(each))})
+    stock = _with(stock, _by_other_weights(stock))
     stock = _with(stock, _by_catch(stock))
+    notes = [Note(kind="warning", text=text) for text in _doubts(stock)]
     usual = (each for each in stock.tables if _is_open(each) and each.unit_used != Unit.PROPORTION)
     if assumed := dict.fromkeys(f"{each.role.label} in {each.unit_used}" for each in usual):
-        note = Note(kind="information", text=f"Where no unit is stated, the usual one is taken: {listed(assumed)}.")
-        return replace(stock, notes=(*stock.notes, note))
-    return stock
+        text = f"Where no unit is stated, the usual one is taken: {listed(assumed)}."
+        notes.append(Note(kind="information", text=text))
+    return replace(stock, notes=(*stock.notes, *notes))

@@ -28,6 +28,7 @@ class Fleet:
     catch_in_numbers: bool = False
     index_units: int = 1
     has_normal_errors: bool = False
+    has_catch_multiplier: bool = False
 
 
 class Listing(NamedTuple):
@@ -47,6 +48,7 @@ class DataFile:
     season_months: Floats
     spawning_time: float = 0.0  # as a share of the year
     n_sexes: int = 1
+    ssb_is_of_females: bool = False
     oldest_age: int = 0
     n_areas: int = 1
     fleets: list[Fleet] = field(default_factory=list)
@@ -56,6 +58,7 @@ class DataFile:
     age_bins: Floats = field(default_factory=lambda: np.empty(0))
     all_lengths: tuple[float, float] = (1.0, 1.0)  # the first and last length bin, as the age data name them
     has_discards: bool = False
+    has_special_units: bool = False  # whether it is known which indices are of spawners, recruits and the like
     passed_over: list[str] = field(default_factory=list)
 
     def season_start(self, season: int) -> float:
@@ -84,16 +87,19 @@ def is_data_file(name: str, content: bytes) -> bool:
 
 
 def _fleets_330(words: Words, data: DataFile) -> None:
+    data.has_special_units = True
     words.number("the number of subseasons")
     data.spawning_time = (words.number("the spawning month") - 1.0) / 12.0
-    data.n_sexes = max(words.whole("the number of sexes", -1, 2), 1)
+    sexes = words.whole("the number of sexes", -1, 2)
+    data.n_sexes, data.ssb_is_of_females = max(sexes, 1), sexes != 1
     data.oldest_age, data.n_areas = words.whole("the oldest age", 1), words.whole("the number of areas", 1)
     n_fleets = words.whole("the number of fleets", 1)
     Limit.INDICES.check(n_fleets, file=words.file, line=words.line)
     for _ in range(n_fleets):
         kind = words.whole("a fleet's type", 1, 4)
-        timing, _, units, _ = words.numbers(4, "a fleet's timing, area, units and multiplier").tolist()
-        data.fleets.append(Fleet(printable(words.word("a fleet's name"), 100), kind, timing, units == 2))
+        timing, _, units, multiplier = words.numbers(4, "a fleet's timing, area, units and multiplier").tolist()
+        name = printable(words.word("a fleet's name"), 100)
+        data.fleets.append(Fleet(name, kind, timing, units == 2, has_catch_multiplier=multiplier != 0))
     words.rows(sum(fleet.kind == BYCATCH for fleet in data.fleets), 6, "the bycatch fleets")
     rows, lines = words.rows(None, 5, "the catches")
     data.catch = Listing(rows[:, :4], lines)
@@ -117,6 +123,7 @@ def _fleets_324(words: Words, data: DataFile) -> None:
         for at in range(n_fleets)
     ]
     data.n_sexes, data.oldest_age = words.whole("the number of sexes", 1, 2), words.whole("the oldest age", 1)
+    data.ssb_is_of_females = data.n_sexes == 2
     line, equilibrium = words.line, words.numbers(n_fishing, "a fleet's equilibrium catch")
     table, lines = words.rows(words.whole("the number of rows of catches"), n_fishing + 2, "the catches")
     table = np.vstack([[*equilibrium, EQUILIBRIUM_YEAR, 1], table])

@@ -11,8 +11,16 @@ from otolith.formats.stock_synthesis.data_file import FISHERY, DataFile, Fleet, 
 from otolith.numerics.arrays import Flags, Floats
 from otolith.words import counted
 
-_RECRUITS, _DISCARDED = 33, 1
+_RECRUITS, _SPECIAL_UNITS, _DISCARDED = 33, range(30, 35), 1
 _INDEX_ROLES = {0: Role.NUMBERS_INDEX, 1: Role.BIOMASS_INDEX, 30: Role.SPAWNING_INDEX, _RECRUITS: Role.INDEX_AT_AGE}
+
+
+def take_special_units(data: DataFile, size_patterns: list[int]) -> None:
+    """Before 3.30, only its type of selectivity in the control file says that an index is of spawners or recruits."""
+    if size_patterns and not data.has_special_units:
+        data.has_special_units = True
+        for fleet, pattern in zip(data.fleets, size_patterns, strict=True):
+            fleet.index_units = pattern if pattern in _SPECIAL_UNITS else fleet.index_units
 
 
 def _fitted(data: DataFile, listing: Listing, what: str) -> Flags:
@@ -71,12 +79,11 @@ def _timing(data: DataFile, fleet: Fleet, when: Floats) -> tuple[float, float]:
 
 
 def _index_role(data: DataFile, fleet: Fleet) -> tuple[Role, str]:
-    """Before 3.30 only the control file says that an index is of spawners."""
-    if not data.is_330 and fleet.index_units == 1 and re.search(r"(?i)depm|egg|ssb|spawn", fleet.name):
+    if not data.has_special_units and fleet.index_units == 1 and re.search(r"(?i)depm|egg|ssb|spawn", fleet.name):
         return Role.SPAWNING_INDEX, "its units are biomass, and its name suggests spawning biomass"
     if fleet.index_units not in _INDEX_ROLES:
-        return Role.UNUSED, f"an index whose units, {fleet.index_units}, are not of abundance"
-    return _INDEX_ROLES[fleet.index_units], f"known by its units, {fleet.index_units}"
+        return Role.UNUSED, f"an index whose type, {fleet.index_units}, is not one of abundance"
+    return _INDEX_ROLES[fleet.index_units], f"known by its type, {fleet.index_units}"
 
 
 def indices(file: str, data: DataFile) -> Iterator[StockTable]:
@@ -118,10 +125,13 @@ def _of_all_fish(data: DataFile) -> Flags:
 
 
 def _at_age(data: DataFile, rows: Floats) -> Floats:
-    """The sexes that each row says it holds are added. A bin of several ages is shared equally among them."""
+    """The sexes that each row says it holds are added; with a sex of 0, both are in the females' columns.
+
+    A bin of several ages is shared equally among them.
+    """
     bins, sex = data.age_bins.astype(int), rows[:, 3:4]
     by_sex = np.maximum(rows[:, 9:], 0.0).reshape(len(rows), data.n_sexes, len(bins))
-    counts = by_sex[:, 0] if data.n_sexes == 1 else by_sex[:, 0] * (sex != 2) + by_sex[:, 1] * (sex != 1)
+    counts = by_sex[:, 0] if data.n_sexes == 1 else by_sex[:, 0] * (sex != 2) + by_sex[:, 1] * (sex >= 2)
     widths = np.append(np.diff(bins), 1)
     return np.asarray((counts / widths).repeat(widths, axis=1))
 
@@ -134,6 +144,7 @@ def compositions(file: str, data: DataFile) -> Iterator[StockTable]:
         counts, sizes = _at_age(data, rows), np.abs(rows[:, 8])
         years, row_of = np.unique(rows[:, 0].astype(int), return_inverse=True)
         understood = "a row of ages for each year" + ", with the sexes added" * (data.n_sexes > 1)
+        understood += "; a bin of several ages is shared equally among them" * bool((np.diff(data.age_bins) > 1).any())
         if len(years) < len(rows):
             counts *= (sizes / np.maximum(counts.sum(axis=1), 1e-300))[:, np.newaxis]
             understood += "; the samples of one year are pooled by their sizes"
