@@ -17,6 +17,7 @@ WRITTEN = {
     "R's data frame without quotes": "year age catch\n1 2001 1 5.5\n2 2001 2 6\n3 2002 1 7\n4 2002 2 NA\n",
     "R's data frame with tabs": '"year"\t"X1"\t"X2"\n"1"\t2001\t5.5\t6\n"2"\t2002\t7\tNA\n',
     "R's data frame with semicolons": '"year";"X1";"X2"\n"1";2001;5,5;6\n"2";2002;7;NA\n',
+    "commas, below words that look like a table": "Year 2020 update\nVersion 3\n,1,2\n2001,5.5,6\n2002,7,NA\n",
     "NumPy's": "# year 1 2\n2.001e+03 5.5e+00 6.0e+00\n2.002e+03 7.0e+00 nan\n",
     "a printed sheet": "Table 3 Catch at age\n\n  Year  Age 1  Age 2\n  2001    5,5      6\n  2002      7      -\n",
 }

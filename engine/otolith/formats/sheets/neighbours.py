@@ -48,13 +48,12 @@ def _set_other_measures_aside(found: list[Found]) -> None:
     has_results = any(says(known.NOT_CAUGHT, *each.own_texts) for each in found)
     for each in found:
         label = known.without_brackets(f"{each.series.label} {each.series.heading}")
-        is_effort = says(known.EFFORT_SPENT, label)
-        if each.table.role == Role.CATCH:
-            is_other = says(known.NOT_CAUGHT, label) or (has_results and known.PLAIN_BIOMASS.fullmatch(words(label)))
-        else:
-            is_effort, is_other = is_effort and each.table.role.is_index and not each.is_known_by_its_heading, False
-        if is_effort or is_other:
-            each.set_aside(f"{printable(label, 40)!r}, which is no {'index' if each.table.role.is_index else 'catch'}")
+        is_effort, name = says(known.EFFORT_SPENT, label), printable(label, 40)
+        is_result = says(known.NOT_CAUGHT, label) or (has_results and known.PLAIN_BIOMASS.fullmatch(words(label)))
+        if each.table.role == Role.CATCH and (is_effort or is_result):
+            each.set_aside(f"{name!r}, which is no catch")
+        elif each.table.role.is_index and is_effort:
+            each.set_aside(f"{name!r}, which is no index")
 
 
 def _doubt_the_codes(found: list[Found]) -> None:

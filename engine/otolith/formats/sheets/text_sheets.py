@@ -15,16 +15,14 @@ _SENTENCE = re.compile(r"[^,\"]+(?:, [^,\"]+)+,*")
 
 
 def _delimiter(lines: list[str]) -> str:
-    """The one that leaves the most characters in numbers."""
+    """The one that leaves the most characters in numbers. Blanks count only if no header has another."""
     if stated := re.fullmatch(r'"?sep=(.)"?\W*', lines[0]):
         return stated[1]
     sample = [line[:2000] for line in lines[:2000] if line.strip()][:200]
-    return max(
-        DELIMITERS,
-        key=lambda each: sum(
-            len(cell) for line in sample if each in line for cell in split_line(line, each) if is_number(cell)
-        ),
-    )
+    splits = {each: [split_line(line, each) for line in sample if each in line] for each in DELIMITERS}
+    if not any(axis_headed(cell) for rows in splits.values() for cells in rows if len(cells) > 1 for cell in cells):
+        splits[BLANK] = [cells for cells in (spaced_cells(sample) or {}).values() if len(cells) > 1]
+    return max(splits, key=lambda each: sum(len(cell) for cells in splits[each] for cell in cells if is_number(cell)))
 
 
 def _records(lines: list[str]) -> Iterator[tuple[int, str]]:
@@ -41,11 +39,9 @@ def _records(lines: list[str]) -> Iterator[tuple[int, str]]:
 
 def text_sheet(name: str, content: bytes) -> Sheet:
     lines = lines_of(content)
-    delimiter = BLANK if _is_spaced(lines) else _delimiter(lines)
-    if (
-        sum(len(line.split()) if delimiter == BLANK else line.count(delimiter) + bool(line) for line in lines)
-        > Limit.CELLS.most
-    ):
+    delimiter = _delimiter(lines)
+    widths = (len(line.split()) if delimiter == BLANK else line.count(delimiter) + 1 for line in lines if line)
+    if sum(widths) > Limit.CELLS.most:
         return Sheet(name, [], is_too_large=True)
     if delimiter == BLANK:
         split = spaced_cells(lines) or {}
@@ -53,24 +49,12 @@ def text_sheet(name: str, content: bytes) -> Sheet:
         split = {line: split_line(text, delimiter) for line, text in _records(lines)}
     rows = [row for line, cells in split.items() if (row := _row(line, cells))]
     for at, (row, below) in enumerate(pairwise(rows)):
+        is_short = below.width == row.width + 1 and (at == 0 or rows[at - 1].width <= 1)
         if delimiter == "," and _is_a_sentence(row, below, lines):
             rows[at] = Row(row.line, {0: lines[row.line - 1].strip(", ")[:LONGEST_CELL]})
-        elif (
-            below.width == row.width + 1
-            and (at == 0 or rows[at - 1].width <= 1)
-            and _has_row_names(rows[at : at + 1000], lines)
-        ):
+        elif is_short and _has_row_names(rows[at : at + 1000], lines):
             rows[at] = Row(row.line, {column + 1: cell for column, cell in row.cells.items()}, below.width)
     return Sheet(name, rows, delimiter=delimiter, declared_mark=declared_mark(lines[:30]))
-
-
-def _is_spaced(lines: list[str]) -> bool:
-    """Only if no header in the first lines has another delimiter."""
-    top = [line[:5000] for line in lines[:200]]
-    headers = (split_line(line, each) for line in top for each in DELIMITERS if each in line)
-    if any(len(cells) > 1 and any(map(axis_headed, cells)) for cells in headers):
-        return False
-    return spaced_cells(top) is not None
 
 
 def _row(line: int, cells: list[str]) -> Row | None:
