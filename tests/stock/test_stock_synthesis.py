@@ -223,6 +223,14 @@ def test_weights_that_the_model_does_not_read_give_way_to_its_curve():
     assert "estimates growth and steepness, so control.ss may hold only starting values" in text
 
 
+def test_a_control_file_or_weights_that_may_be_another_models_earn_a_warning():
+    assert "Of the control files a.ctl and b.ctl, a.ctl is used" in said(
+        load(FILES | {"a.ctl": CONTROL, "b.ctl": CONTROL})
+    )
+    control = b"0 # 0 means do not read wtatage.ss\n" + CONTROL.replace(b"1 # Growth", b"3 # Growth")
+    assert "The model does not read wtatage.ss, but" in said(load(FILES | {"control.ss": control}))
+
+
 def test_before_330_the_control_file_says_which_index_is_of_recruits():
     patterns = b"#_size_selex_types\n#_Pattern\n1 0 0 0\n1 0 0 0\n33 0 0 0\n"
     tables = tables_of(stock_synthesis(TRUTH, "3.24") | {"control.ss": CONTROL + patterns})

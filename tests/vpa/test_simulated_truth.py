@@ -123,3 +123,9 @@ def test_a_stock_left_with_negative_numbers_is_never_called_converged():
     )
     assert result.convergence.status == "not_converged"
     assert "no fish" in result.convergence.findings[0]
+
+
+def test_zones_with_one_title_are_numbered():
+    files = files_of(simulate((0.05, 0.1), overlap=True))
+    files["sim.dat"] = files["sim.dat"].replace(b"'Zone 1'", b"'Tuna'").replace(b"'Zone 2'", b"'Tuna'")
+    assert solve(files, search={"starts": 0}).zones == ["Zone 1", "Zone 2"]

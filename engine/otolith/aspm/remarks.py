@@ -93,7 +93,8 @@ def _fit_remarks(setup: Setup, result: AspmResult) -> Iterator[str]:
     if len(years := np.flatnonzero(short)):
         yield (
             f"F is at its cap of {setup.given.fishery.cap:g} in {spans(result.years[year] for year in years)}, and "
-            f"{np.sum(short):,.4g} t of catch is not taken. The estimates depend on the cap and the shortfall penalty."
+            f"{np.sum(short):,.4g} t of catch is not taken. The estimates depend on the cap and the shortfall penalty, "
+            "which can also make their intervals far too narrow."
         )
     if result.estimates["msy_t"].value is None:
         yield "MSY is not defined: with this steepness and selectivity the equilibrium yield has no peak."

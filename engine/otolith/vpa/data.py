@@ -107,6 +107,13 @@ class VpaData:
     def ages(self) -> range:
         return range(self.first_age, self.plus_age + 1)
 
+    @property
+    def zone_names(self) -> list[str]:
+        """Their titles, unless those do not tell two zones apart."""
+        names = [zone.name for zone in self.zones]
+        are_clear = len(names) == 1 or len(set(names) - {""}) == len(names)
+        return names if are_clear else [f"Zone {number}" for number in range(1, len(names) + 1)]
+
     def prefix(self, zone: int) -> str:
         """What the names of a zone's indices and parameters start with. `zone` counts from 0."""
         return f"zone{zone + 1}." if len(self.zones) > 1 else ""

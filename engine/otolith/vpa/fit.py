@@ -77,7 +77,7 @@ def describe_fit(setup: Setup, found: Estimate) -> Fit:
         years=list(setup.years),
         ages=list(data.ages),
         expanded_age=data.expanded_age,
-        zones=[zone.name for zone in data.zones],
+        zones=data.zone_names,
         mixing=config.mixing,
         convergence=_convergence(setup, found, objective, state),
         objective=total,

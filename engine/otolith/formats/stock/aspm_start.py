@@ -34,7 +34,8 @@ def first_year_of(stock: Stock, years: range, remarks: Remarks) -> int:
         return years[0]
     remarks.warn(
         f"The ASPM starts in {first} unless the settings say otherwise: it takes each catch as exact, and cannot be "
-        "fitted through a longer run of such heavy fishing. The VPA can."
+        "fitted through a longer run of such heavy fishing. The VPA can. The earlier F and the years of biology suit "
+        "that start, so set them with any other."
     )
     return first
 

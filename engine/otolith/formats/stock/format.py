@@ -20,10 +20,6 @@ from otolith.schema import Settings
 from otolith.vpa import config as vpa
 
 
-class StockFormat(Format[Any, Any, Any]):
-    """One that has an importer."""
-
-
 def _preferred_model(files: Files, control: str) -> str:
     """The VPA if there are numbers at age for the whole catch; or some ages, and not the index that an ASPM needs."""
     try:
@@ -51,7 +47,7 @@ def _formats(
         return build(read_stock(files, control), valid)
 
     return [
-        StockFormat(
+        Format(
             each.title,
             partial(claims, each),
             read_with,

@@ -14,6 +14,7 @@ from otolith.formats.lowestoft import source as lowestoft
 from otolith.formats.sheets import source as sheets
 from otolith.formats.stock.tables import Role, Stock
 from otolith.formats.stock.units import with_units
+from otolith.formats.stock_synthesis import folder as stock_synthesis_folder
 from otolith.formats.stock_synthesis import source as stock_synthesis
 from otolith.schema import Note
 from otolith.words import listed
@@ -29,7 +30,7 @@ class StockSource(NamedTuple):
 # A folder belongs to the first of these that finds a stock in it.
 SOURCES = [
     StockSource(lowestoft.TITLE, lowestoft.is_control, lowestoft.read),
-    StockSource(stock_synthesis.TITLE, stock_synthesis.is_control, stock_synthesis.read),
+    StockSource(stock_synthesis.TITLE, stock_synthesis_folder.is_control, stock_synthesis.read),
     StockSource(sheets.TITLE, sheets.is_control, sheets.read, is_last_resort=True),
 ]
 

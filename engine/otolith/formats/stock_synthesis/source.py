@@ -1,7 +1,5 @@
 """A stock from a data file, and from the weights and the control file beside it."""
 
-import posixpath
-import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,60 +9,22 @@ from otolith.formats.stock.tables import Role, Stock, StockTable, Unused
 from otolith.formats.stock_synthesis import observations
 from otolith.formats.stock_synthesis.biology import biology_tables
 from otolith.formats.stock_synthesis.control_file import ControlFile
-from otolith.formats.stock_synthesis.data_file import BYCATCH, EQUILIBRIUM_YEAR, DataFile, is_data_file, read_data_file
+from otolith.formats.stock_synthesis.data_file import BYCATCH, EQUILIBRIUM_YEAR, DataFile, read_data_file
+from otolith.formats.stock_synthesis.folder import (
+    HEAD_BYTES,
+    control_file_in,
+    files_beside,
+    is_runs_copy,
+    weights_file_in,
+)
 from otolith.formats.stock_synthesis.weights_file import read_weights
-from otolith.formats.stock_synthesis.words import Words
-from otolith.formats.text import decode, lines_of, printable
+from otolith.formats.text import lines_of, printable
 from otolith.schema import Note
 from otolith.words import counted, listed
 
 TITLE = "Stock Synthesis files"
 SMALL_CATCH_T = 1000.0
-_HEAD_BYTES = 40_000
 _STEEPNESS = r"sr_(bh_)?(flat_)?steep"
-
-
-def _beside(files: Files, name: str) -> dict[str, str]:
-    """By their own names in lower case. What a run wrote comes after what it read."""
-    names = [each for each in files if posixpath.dirname(each) == posixpath.dirname(name)]
-    ordered = sorted(names, key=lambda each: (each.casefold().endswith("ss_new"), each))
-    return {posixpath.basename(each).casefold(): each for each in ordered}
-
-
-def _named_by_starter(files: Files, beside: dict[str, str]) -> list[str | None]:
-    """The data file and the control file."""
-    names = Words("", files[beside["starter.ss"]][:_HEAD_BYTES]).words[:2] if "starter.ss" in beside else []
-    return [beside.get(name.casefold()) for name in [*names, "", ""][:2]]
-
-
-def is_control(files: Files, name: str) -> bool:
-    """A data file; but only the one that starter.ss names, and not a run's copy of another beside it."""
-    if not is_data_file(name, files[name]):
-        return False
-    beside = _beside(files, name)
-    if (named := _named_by_starter(files, beside)[0]) and is_data_file(named, files[named]):
-        return name == named
-    is_copy = re.search(r"(?i)ss_new$|data_(expval|boot_\d+)\.ss$", name)
-    return not is_copy or name == next(each for each in beside.values() if is_data_file(each, files[each]))
-
-
-def _control_file(files: Files, beside: dict[str, str]) -> ControlFile | None:
-    """The one that starter.ss names, or else another; but only with the labels by which it is read."""
-    others = (each for each in beside.values() if re.search(r"(?i)\.(ctl|ss|ss_new)$", each))
-    found = filter(None, (_named_by_starter(files, beside)[1], *others))
-    labelled = (each for each in found if "natm_type" in decode(files[each][:_HEAD_BYTES]).casefold())
-    controls = (ControlFile(each, files[each]) for each in labelled)
-    return next((control for control in controls if control.setting("natm_type") is not None), None)
-
-
-def _weights_file(beside: dict[str, str], *, is_stale: bool) -> str | None:
-    """`wtatage.ss`, or else one that was renamed, such as `hake_wtatage.ss`.
-
-    If the model does not read it, it may be another model's, and only what a run wrote counts.
-    """
-    names = [own for own in beside if re.search(r"wtatage[^.]*(\.ss.*|\.dat|\.txt)?$", own)]
-    names = [own for own in names if "ss_new" in own or not is_stale]
-    return beside.get(min(names, key=lambda own: (not own.startswith("wtatage.ss"), "ss_new" in own), default=""))
 
 
 def _biology(
@@ -74,7 +34,7 @@ def _biology(
     curves = list(biology_tables(control, data.oldest_age + 1)) if control else []
     has_curves = {Role.STOCK_WEIGHTS, Role.MATURITY} <= {table.role for table in curves}
     is_stale = has_curves and control is not None and control.ignores_weights_file(is_330=data.is_330)
-    weights, usual = _weights_file(beside, is_stale=is_stale), _weights_file(beside, is_stale=False)
+    weights, usual = weights_file_in(beside, is_stale=is_stale), weights_file_in(beside, is_stale=False)
     if usual and usual != weights:
         unused.append(Unused(usual, "the whole file, which the control file says is not read"))
     tables = read_weights(weights, files[weights], data) if weights else []
@@ -93,13 +53,16 @@ def _weights_advice(data: DataFile, control: ControlFile | None) -> str:
     )
 
 
-def _starting_values(control: ControlFile, tables: list[StockTable]) -> Iterator[str]:
-    is_grown = any(table.file == control.name and table.role == Role.STOCK_WEIGHTS for table in tables)
+def _control_warnings(control: ControlFile, data: DataFile, tables: list[StockTable]) -> Iterator[str]:
+    weights = next((table.file for table in tables if table.role == Role.STOCK_WEIGHTS), None)
+    is_grown = weights == control.name
+    if weights and not (is_grown or is_runs_copy(weights)) and control.ignores_weights_file(is_330=data.is_330):
+        yield f"The model does not read {weights}, but its own curves cannot be read: check that those weights are its."
     labels = {"M": ["natm"], "growth": ["l_at_amax", "linf", "vonbert_k"] * is_grown, "steepness": [_STEEPNESS]}
     if started := [what for what, own in labels.items() if any(map(control.is_only_a_start, own))]:
         yield (
             f"Stock Synthesis estimates {listed(started)}, so {control.name} may hold only starting values. They are "
-            "used as they stand: for the estimates, put the control.ss_new of a finished run in its place."
+            "used as they stand: for the estimates, give the control.ss_new of a finished run instead."
         )
 
 
@@ -133,7 +96,7 @@ def _warnings(name: str, data: DataFile, tables: list[StockTable]) -> Iterator[s
 
 
 def _title(content: bytes) -> str:
-    comments = (line[2:].strip() for line in lines_of(content[:_HEAD_BYTES]) if line.startswith("#C "))
+    comments = (line[2:].strip() for line in lines_of(content[:HEAD_BYTES]) if line.startswith("#C "))
     return printable(next(comments, "") or "Stock in Stock Synthesis files")
 
 
@@ -142,8 +105,9 @@ def _within(value: float | None, low: float, high: float) -> float | None:
 
 
 def read(files: Files, name: str) -> Stock:
-    data, beside = read_data_file(name, files[name]), _beside(files, name)
-    control, unused = _control_file(files, beside), list[Unused]()
+    data, beside = read_data_file(name, files[name]), files_beside(files, name)
+    unused, warnings = list[Unused](), list[str]()
+    control = control_file_in(files, beside, warnings)
     observations.take_special_units(data, control.size_patterns(len(data.fleets)) if control else [])
     tables = [
         *observations.catches(name, data),
@@ -151,7 +115,7 @@ def read(files: Files, name: str) -> Stock:
         *observations.compositions(name, data),
         *_biology(files, beside, data, control, unused),
     ]
-    warnings = [*_warnings(name, data, tables), *(_starting_values(control, tables) if control else ())]
+    warnings += [*_warnings(name, data, tables), *(_control_warnings(control, data, tables) if control else ())]
     unused += [Unused(name, what) for what in data.passed_over]
     unused += [Unused(control.name, "all but M, growth, maturity, steepness and sigma")] if control else []
     read_files = (name, *(table.file for table in tables), *(each.file for each in unused), beside.get("starter.ss"))
