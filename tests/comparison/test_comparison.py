@@ -190,6 +190,7 @@ def test_runs_without_draws_count_as_their_estimates():
     assert (found.ensemble[0].kobe.shares.red, found.ensemble[0].kobe.shares.green) == pytest.approx((0.2, 0.8))
     assert "no bootstrap or posterior sample for runs 1–2" in said(found)
     assert "80% of the weight puts the stock in the green" in report(found).verdict.headline
+    assert (found.ensemble[0].kobe.n_draws, report(found).headlines[2][:2]) == (2, ("Weight in green 1999", "80%"))
 
 
 def test_runs_that_cannot_be_mixed_are_compared_without_an_ensemble():
@@ -260,7 +261,7 @@ def test_the_aic_of_a_vpa_needs_data_and_variances_from_one_source():
 def test_a_setting_that_changed_nothing_is_named():
     spare, m = {"stock_recruit.asymptote": {"start": 7}}, {"natural_mortality": {"start": 0.2}}
     assert said(compare([vpa(), vpa(parameters=m), vpa(parameters=spare)])) == (
-        "The estimates of runs 1 and 3 are exactly the same: "
+        "The estimates are exactly the same in runs 1 and 3: "
         "parameters.stock_recruit.asymptote.start had no effect on them."
     )
     with pytest.raises(InputError, match="no effect while sigma is blank"):

@@ -7,6 +7,7 @@ import pytest
 
 from otolith.diagnostics import runs_test
 from otolith.diagnostics.subject import Observed
+from otolith.diagnostics.views.report import headlines
 from otolith.execution import execute
 from otolith.loading import load
 from support.diagnostics import FEW, diagnosed, only, outcomes, score_of
@@ -77,6 +78,7 @@ def test_peels_that_remove_no_observation_show_no_pattern():
     result = diagnosed(observed_until(2014), only("retrospective"), **ONE_START)
     assert result.diagnostics.retrospective.mohns_rho.ssb == pytest.approx([0], abs=1e-4)
     assert "nothing was observed in the years peeled" in powerless(result)["retrospective"]
+    assert "Does not apply" in headlines(result.diagnostics)[0].detail
     score = score_of(diagnosed(observed_until(2016), only("retrospective"), **ONE_START), "retrospective")
     assert (score.outcome, "Only 2 of the peels removed an observation" in score.finding) == ("warning", True)
 

@@ -3,13 +3,13 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from otolith.comparable import Comparable
 from otolith.comparison.differences import differ, differing_data, differing_settings
-from otolith.comparison.ensemble import Member, combined, runs_text, why_not_combined
-from otolith.comparison.kinship import DOUBTFUL, UNRELATED, widest_gap
+from otolith.comparison.ensemble import Member, combined, runs_text
+from otolith.comparison.membership import members_among, objections
 from otolith.comparison.result import ComparedRun, Comparison, Difference
 from otolith.documenting import StoredRun
 from otolith.errors import InputError
@@ -22,7 +22,6 @@ from otolith.words import capitalised, counted, listed
 
 LONGEST_LABEL = 72
 AGES = "ages of the catch"
-LEAVE_OUT = "Give a weight of 0 to those that differ."
 ONE_TWICE = "expected each run once, found one twice; give it a larger weight instead"
 _BRACKETED = re.compile(r"(.*) \(((?:[^()]|\([^()]*\))*)\)")
 
@@ -111,13 +110,13 @@ def _without_effect(runs: Sequence[ComparedRun], settings: Sequence[Difference])
     alike: dict[str, list[int]] = defaultdict(list)
     for position, run in enumerate(runs):
         alike[run.model_dump_json(exclude={"id", "title", "label", "weight"})].append(position)
+    by_names: dict[str, list[str]] = defaultdict(list)
     for positions in alike.values():
         if names := listed((each.name for each in _among(settings, positions)), 3):
-            which = runs_text([position + 1 for position in positions])
-            yield Note(
-                kind="information",
-                text=f"The estimates of {which} are exactly the same: {names} had no effect on them.",
-            )
+            by_names[names].append(f"in {runs_text([position + 1 for position in positions])}")
+    for names, groups in by_names.items():
+        text = f"The estimates are exactly the same {listed(groups, 3)}: {names} had no effect on them."
+        yield Note(kind="information", text=text)
 
 
 def _letters(number: int) -> str:
@@ -141,40 +140,6 @@ def checked_weights(weights: Sequence[float] | None, count: int) -> Sequence[flo
     return weights
 
 
-def _why_no_member(run: ComparedRun) -> str | None:
-    if not run.status:
-        return "for want of a Kobe plot"
-    if run.tone == "bad":
-        return "whose numbers must not be used"
-    return "for want of a fit" if run.likelihood and not run.likelihood.fitted else None
-
-
-def _members(runs: Sequence[ComparedRun], weights: Sequence[float], notes: list[str]) -> dict[int, ComparedRun]:
-    """By their numbers."""
-    if not any(run.status for run in runs):
-        unused = "The weights are not used, since no run has a Kobe plot. Project a VPA to give it one."
-        notes += [unused] * (len(set(weights)) > 1)
-        return {}
-    reasons = {number: _why_no_member(run) for number, run in enumerate(runs, 1) if weights[number - 1]}
-    for reason in dict.fromkeys(filter(None, reasons.values())):
-        numbers = [number for number in reasons if reasons[number] == reason]
-        notes.append(f"The ensemble leaves out {runs_text(numbers)}, {reason}.")
-    return {number: runs[number - 1] for number, reason in reasons.items() if not reason}
-
-
-def _objections(members: Mapping[int, ComparedRun]) -> tuple[str | None, str | None]:
-    """Why there can be no ensemble; or else why it is in doubt."""
-    if reason := why_not_combined([run.status for run in members.values()]):
-        return f"{reason} {LEAVE_OUT}", None
-    if (gap := widest_gap(members)).factor > UNRELATED:
-        return (
-            f"There is no ensemble, since {gap.words}: they are not of one stock, or not in one unit. {LEAVE_OUT}",
-            None,
-        )
-    doubt = f"{capitalised(gap.words)}. The ensemble has a meaning only if they are two views of the same stock."
-    return None, doubt if gap.factor > DOUBTFUL else None
-
-
 def compare(entries: Sequence[Entry], weights: Sequence[float] | None = None, notes: Sequence[str] = ()) -> Comparison:
     """`weights` are for the ensemble, and are equal if not given. `notes` are warnings to pass on."""
     if not entries:
@@ -183,8 +148,8 @@ def compare(entries: Sequence[Entry], weights: Sequence[float] | None = None, no
     weights, stored, warnings = checked_weights(weights, len(entries)), [entry.run for entry in entries], list(notes)
     settings = differing_settings(stored)
     runs = [_compared(entry, label) for entry, label in zip(entries, _labels(entries, settings), strict=True)]
-    members = _members(runs, weights, warnings)
-    refusal, doubt = _objections(members)
+    members = members_among(runs, weights, warnings)
+    refusal, doubt = objections(members)
     members = {} if refusal else members
     warnings += filter(None, [refusal, doubt])
     total = math.fsum(weights[number - 1] for number in members)

@@ -55,7 +55,7 @@ def differing_settings(runs: Sequence[StoredRun]) -> list[Difference]:
 
 def _table_words(table: TableSummary) -> str:
     ranges = [f"{word}{span(*ends)}" for word, ends in (("", table.years), ("ages ", table.ages)) if ends]
-    return ", ".join([*ranges, f"total {table.total:,.10g}"])
+    return ", ".join([*ranges, f"total {table.total:,{'.10g' if table.total < 1e9 else '.0f'}}"])
 
 
 def _data(run: StoredRun, digests: Mapping[str, str]) -> dict[str, str]:

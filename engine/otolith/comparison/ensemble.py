@@ -45,13 +45,13 @@ def why_not_combined(stocks: Sequence[Sequence[Status]]) -> str | None:
 
 
 def _as_draws(kobe: KobeStatus) -> KobeStatus:
-    """A run without draws is one draw, at its estimate."""
+    """A run without draws, or whose draws differ only in the future, is one draw, at its estimate."""
     track = kobe.ssb_ratio, kobe.f_ratio
-    return kobe if kobe.shares else kobe_status(kobe.years, track, (track[0][-1:], track[1][-1:]))
+    return kobe if has_spread(kobe) else kobe_status(kobe.years, track, (track[0][-1:], track[1][-1:]))
 
 
 def has_spread(kobe: KobeStatus) -> bool:
-    return kobe.n_draws > 1 and bool(np.ptp(kobe.ssb_ratio_draws) > 1e-9)
+    return kobe.n_draws > 1 and bool(np.ptp(kobe.ssb_ratio_draws) + np.ptp(kobe.f_ratio_draws) > 1e-9)
 
 
 def _cloud(each: Sequence[KobeStatus], weights: Floats) -> Floats:

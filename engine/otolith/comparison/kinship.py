@@ -10,9 +10,6 @@ from otolith.comparable import CATCH
 from otolith.comparison.result import ComparedRun
 from otolith.words import span
 
-# Catches this many times apart are worth a doubt, and are beyond any sensitivity run.
-DOUBTFUL, UNRELATED = 1.25, 3.0
-
 
 class Gap(NamedTuple):
     """`factor` is the larger of two runs' catches in each of their common `years`, summed, over the smaller, summed."""

@@ -110,7 +110,7 @@ def _advice(comparison: Comparison, number: int, ensemble: Ensemble) -> list[Blo
             figure.data.append(mark | words | {"showlegend": False})
             for axis, value in (("xaxis", ssb), ("yaxis", f)):
                 figure.layout[axis]["range"][1] = max(figure.layout[axis]["range"][1], 1.08 * value)
-            rows.append([run.label, run.weight, ssb, f, own.shares.green if own.shares else None])
+            rows.append([run.label, run.weight, ssb, f, own.shares.green if own.shares and has_spread(own) else None])
     suffix = ensemble.kobe.benchmark
     columns = [
         Column("run", "Run"),
@@ -125,6 +125,11 @@ def _advice(comparison: Comparison, number: int, ensemble: Ensemble) -> list[Blo
     return [figure, members, *tables, *matrices]
 
 
+def _has_chances(comparison: Comparison) -> bool:
+    """Point estimates alone give only shares of the weight."""
+    return any(has_spread(each.kobe) for run in comparison.runs if run.weight for each in run.status)
+
+
 def _verdict(comparison: Comparison) -> Verdict:
     runs, objection = comparison.runs, comparison.objection or ""
     findings = [f"{run.label}: {run.verdict}. Its numbers must not be used." for run in runs if run.tone == "bad"]
@@ -135,7 +140,7 @@ def _verdict(comparison: Comparison) -> Verdict:
     if not comparison.ensemble:
         return Verdict("caution" if findings or objection else "neutral", summary, objection, findings)
     green = {each.stock or "the stock": _shares(each).green for each in comparison.ensemble}
-    if any(has_spread(each.kobe) for run in runs if run.weight for each in run.status):
+    if _has_chances(comparison):
         claim = listed(f"{name} has a {share:.0%} chance" for name, share in green.items()) + " of being"
     else:
         claim = listed(f"{share:.0%} of the weight puts {name}" for name, share in green.items())
@@ -153,13 +158,14 @@ def _shares(ensemble: Ensemble) -> Quadrants:
     return ensemble.kobe.shares
 
 
-def _headlines(ensemble: Ensemble) -> list[Headline]:
+def _headlines(ensemble: Ensemble, has_chances: bool) -> list[Headline]:
     kobe, whose = ensemble.kobe, f" {ensemble.kobe.years[-1]}" + f", {ensemble.stock}" * bool(ensemble.stock)
+    share = "P({})" if has_chances else "Weight in {}"
     return [
         Headline(f"SSB/SSB{kobe.benchmark}{whose}", short(kobe.ssb_ratio[-1]), "weighted mean"),
         Headline(f"F/F{kobe.benchmark}{whose}", short(kobe.f_ratio[-1]), "weighted mean"),
-        Headline(f"P(green){whose}", f"{_shares(ensemble).green:.0%}"),
-        Headline(f"P(red){whose}", f"{_shares(ensemble).red:.0%}"),
+        Headline(share.format("green") + whose, f"{_shares(ensemble).green:.0%}"),
+        Headline(share.format("red") + whose, f"{_shares(ensemble).red:.0%}"),
     ]
 
 
@@ -178,7 +184,7 @@ def report(comparison: Comparison) -> Report:
         Section("fit", "Fit", _fit(runs)),
         Section("runs", "The runs", [Table("runs", "Runs compared", names, listing)]),
     ]
-    headlines = [headline for each in comparison.ensemble for headline in _headlines(each)]
+    headlines = [headline for each in comparison.ensemble for headline in _headlines(each, _has_chances(comparison))]
     title = f"Comparison of {counted(len(runs), 'run')}"
     notes = [note for note in comparison.notes if note.text != comparison.objection]  # which the verdict has
     return Report(title, _verdict(comparison), headlines, [each for each in sections if each.blocks], notes)

@@ -131,7 +131,7 @@ def combine(
     if "self_test" in chosen:
         replicates = outputs["self_test"]
         found["self_test"] = SelfTest(not_applicable=unfit) if unfit else self_test.combine(subject, replicates)
-    no_sway = None if unfit else why_data_lack_sway(subject, base)
+    no_sway = why_data_lack_sway(subject, base) if chosen and not unfit else None
     last_observed = max((int(each.years[-1]) for each in indices + ages), default=frame.years[0])
     scorers: dict[str, Callable[[Any], Score]] = {
         "retrospective": partial(retrospective.score, frame=frame, unfit=unfit, last_observed=last_observed),

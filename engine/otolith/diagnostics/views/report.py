@@ -13,7 +13,12 @@ def scorecard(found: Diagnostics[Any]) -> list[Check]:
 
 
 def headlines(found: Diagnostics[Any]) -> list[Headline]:
-    return [retrospective.headline(found.retrospective)] if found.retrospective else []
+    if not found.retrospective:
+        return []
+    headline = retrospective.headline(found.retrospective)
+    if any((score.key, score.outcome) == ("retrospective", "not_applicable") for score in found.scorecard):
+        return [headline._replace(detail="Does not apply: see the scorecard")]
+    return [headline]
 
 
 def sections(base: Baseline, found: Diagnostics[Any]) -> list[Section]:
