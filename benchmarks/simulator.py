@@ -3,6 +3,7 @@
 python benchmarks/simulator.py              one realisation of scenario 5
 python benchmarks/simulator.py --recovery   scenario 1 without noise
 python benchmarks/simulator.py --scenarios  all five, with 40 realisations each
+python benchmarks/simulator.py --no-creep   scenarios 4 and 5 without their trends in catchability, 10 each
 """
 
 import argparse
@@ -89,8 +90,17 @@ def scenarios():
                 print(f"{fits.title}, {len(numbers)}: {reason}")
 
 
+def no_creep():
+    for number in (4, 5):
+        steady = {name: {"trend_percent": 0} for name in scenario(number).config["fisheries"]}
+        result = execute(scenario(number, {"realisations": 10, "fisheries": steady})).result
+        for name, ratios in result.ratios.items():
+            print_row(number, result.fits[name].title, "B/Bmsy", quartiles_text(ratios["b_over_bmsy"]))
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--recovery", dest="work", action="store_const", const=recovery, default=speed)
     parser.add_argument("--scenarios", dest="work", action="store_const", const=scenarios)
+    parser.add_argument("--no-creep", dest="work", action="store_const", const=no_creep)
     parser.parse_args().work()
