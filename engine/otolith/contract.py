@@ -134,7 +134,8 @@ class Reading(Generic[Data]):
     """What a control file and the files that it names say.
 
     `settings` is laid out like the model's config, and `origins` says where each was read, by its dotted path.
-    `output_names` are the names that the control file asks for, by role.
+    `output_names` are the names that the control file asks for, by role. `is_by_name` says that the user gave the
+    settings by name, and so meant each one; a fixed layout holds values whether they apply or not.
     """
 
     data: Data
@@ -144,6 +145,7 @@ class Reading(Generic[Data]):
     tables: list[TableSummary]
     notes: list[Note]
     output_names: dict[str, str] = field(default_factory=dict)
+    is_by_name: bool = False
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from otolith.formats.names import looks_like_backup
 from otolith.formats.text import encoding_notes, printable
 from otolith.overrides import changes, leaves, merge
 from otolith.registry import FORMATS, model_named
-from otolith.relevance import check_overrides
+from otolith.relevance import refuse_flags_for_numbers, without_effect
 from otolith.report.archive import INPUTS, MANIFEST
 from otolith.schema import ModelConfig
 from otolith.words import listed
@@ -133,10 +133,12 @@ def load_control(files: Files, control: ControlFile, overrides: Mapping[str, Any
             raise InputError("expected a group of settings, found none", setting=IMPORTED)
         config = _validate(model.config_type, settings)
         changed = changes(_as_json(model.config_type, from_files), config.model_dump(mode="json")) if overrides else {}
+        named = from_files if reading.is_by_name else {}
+        refuse_flags_for_numbers(config, settings if named else changes(from_files, settings))
         notes = [
             *reading.notes,
             *encoding_notes(files, reading.files),
-            *check_overrides(config, changed, changes(from_files, settings)),
+            *without_effect(config, changed, named),
             *model.check(reading.data, config),
         ]
     except InputError as error:

@@ -1,9 +1,9 @@
-"""Overrides that pydantic accepts but that would do nothing, or something unmeant."""
+"""Settings that pydantic accepts but that would do nothing, or something unmeant."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, ValidationError
 
 from otolith.errors import InputError
 from otolith.overrides import leaves
@@ -12,20 +12,36 @@ from otolith.setting_list import hidden_because
 from otolith.words import listed
 
 
-def check_overrides(config: BaseModel, changed: Mapping[str, Any], as_given: Mapping[str, Any]) -> list[Note]:
-    """Warn of each `changed` setting that the form would hide, and refuse a true or false given for a number."""
+def refuse_flags_for_numbers(config: BaseModel, as_given: Mapping[str, Any]) -> None:
     if flags := [path for path, value in leaves(as_given) if isinstance(value, bool)]:
         values = dict(leaves(config.model_dump()))
         for path in flags:
             if not isinstance(values.get(path, True), bool):
                 raise InputError("expected a number, found true or false", setting=path)
+
+
+def without_effect(config: BaseModel, changed: Mapping[str, Any], named_in_file: Mapping[str, Any]) -> list[Note]:
+    """Warn of each setting that the form would hide, if it was `changed`, or if the file gives it to no purpose."""
     by_reason: dict[str, list[str]] = {}
-    for path, reason in _idle(config, config, changed, ""):
+    for path, reason in (_given_in_vain(config, named_in_file) | dict(_idle(config, config, changed, ""))).items():
         by_reason.setdefault(reason, []).append(path)
     return [
         Note(kind="warning", text=f"Without effect while {why}: {listed(paths, 3)}.")
         for why, paths in by_reason.items()
     ]
+
+
+def _given_in_vain(config: BaseModel, named_in_file: Mapping[str, Any]) -> dict[str, str]:
+    """Not those that only an override has switched off, such as a template's other model of recruitment."""
+    if not named_in_file:
+        return {}
+    try:
+        own = type(config).model_validate(named_in_file)
+    except ValidationError:  # valid only once overridden
+        own = config
+    given = own.model_dump(mode="json", exclude_defaults=True)
+    idle_there = dict(_idle(own, own, given, ""))
+    return {path: reason for path, reason in _idle(config, config, given, "") if path in idle_there}
 
 
 def _idle(top: BaseModel, group: Any, changed: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, str]]:

@@ -7,6 +7,8 @@ import pytest
 
 from otolith.aspm.model import ASPM
 from otolith.errors import InputError, ModelError
+from otolith.loading import load
+from otolith.overrides import merge
 from support import aspm as stock
 from support.aspm import edited, said, small_stock, solve, table, value
 
@@ -214,9 +216,11 @@ def test_a_last_year_without_catch_takes_its_mix_from_the_year_before():
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"max_harvest_rate": 0.5}, "max_harvest_rate has no effect"),
-        ({"initial": {"fraction": 0.5}}, "initial.fraction has no effect"),
-        ({"projection": {"years": 20}}, "the posterior is not sampled"),
+        ({"max_harvest_rate": 0.5}, "while catch_equation is baranov: max_harvest_rate"),
+        ({"initial": {"fraction": 0.5}}, "while state is unfished: initial.fraction"),
+        ({"projection": {"years": 20}}, "while posterior.sample is false: projection"),
+        ({"recruitment": {"sigma": None, "rho": 0.4}}, "in the fit or in a projection: recruitment.rho"),
+        ({"indices": {"cpue": {"year_fraction": 0.4}}}, "while timing is mid: indices.cpue.year_fraction"),
         ({"catch_at_age": {"likelihood": "adjusted_lognormal"}}, "swamp the indices"),
         ({"first_year": 1995}, "taken as unfished in 1995"),
         ({"indices": {"cpue": {"fleet": ""}}}, "count all ages alike"),
@@ -224,6 +228,19 @@ def test_a_last_year_without_catch_takes_its_mix_from_the_year_before():
 )
 def test_a_setting_that_does_nothing_or_looks_mistaken_is_pointed_out(change, words):
     assert words in said(solve(small_stock(), change))
+
+
+def test_a_file_of_settings_is_held_to_the_same_checks_as_overrides():
+    def notes(settings):
+        files = small_stock()
+        files["parameters.json"] = json.dumps(merge(json.loads(files["parameters.json"]), settings)).encode()
+        return [note.text for note in load(files).problem.notes if "effect" in note.text]
+
+    assert notes({"max_harvest_rate": 0.5}) == ["Without effect while catch_equation is baranov: max_harvest_rate."]
+    only_ahead = {"posterior": {"sample": True}, "projection": {"recruitment_sigma": 0.5}}
+    assert notes({"recruitment": {"sigma": None, "rho": 0.4, "bias_correction": True}, **only_ahead}) == []
+    with pytest.raises(InputError, match="steepness: expected a number, found true or false"):
+        notes({"steepness": True})
 
 
 def test_the_narrow_minimum_of_a_stock_that_barely_survived_is_found():

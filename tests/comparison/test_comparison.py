@@ -265,7 +265,7 @@ def test_a_setting_that_changed_nothing_is_named():
         "parameters.stock_recruit.asymptote.start had no effect on them."
     )
     with pytest.raises(InputError, match="no effect while sigma is blank"):
-        grid(Source(small_stock()), None, {"recruitment": {"sigma": None}}, {"recruitment.rho": [0, 0.5]})
+        grid(Source(small_stock()), None, {"recruitment": {"sigma": None}}, {"recruitment.weight": [1, 0.5]})
 
 
 def test_quantities_share_a_figure_and_a_row_only_if_they_are_alike():

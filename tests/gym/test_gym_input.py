@@ -1,5 +1,6 @@
 """Reading JSON and GYM's own files, and refusing what cannot be run."""
 
+import json
 import re
 
 import pytest
@@ -10,7 +11,7 @@ from otolith.errors import InputError, ModelError
 from otolith.examples import example_named
 from otolith.execution import execute
 from otolith.loading import load
-from otolith.overrides import leaves, nested
+from otolith.overrides import leaves, merge, nested
 from support.gym import loaded, solve, template
 
 SIM, BIO, REC, FSH, STR = "GYDEF.SIM", "LL02.bio", "LL02.rec", "LL02.fsh", "LL03.str"
@@ -220,3 +221,16 @@ def test_an_extreme_setting_gives_an_answer_or_a_message(name, data, extreme):
         assert len(str(error)) > 20  # noqa: PT017
     else:
         assert "nan" not in report.verdict.headline + report.verdict.detail
+
+
+def test_a_setting_that_the_file_gives_and_leaves_switched_off_is_pointed_out():
+    def warnings(files, **overrides):
+        return [note.text for note in load(files, "gym", overrides).problem.notes if "Without effect" in note.text]
+
+    files = {"gym.json": json.dumps(merge(template("krill"), {"recruitment": {"values": [1, 2]}})).encode()}
+    assert warnings(files) == ["Without effect while type is proportional_fitted: recruitment.values."]
+    assert warnings(files, recruitment={"type": "bootstrap"}, mortality={"m": [0.8]}) == []
+    for name in ("krill", "toothfish", "icefish"):
+        assert warnings({"gym.json": json.dumps(template(name)).encode()}) == []
+    with pytest.raises(InputError, match=r"gym\.json, line 1: growth\.k: expected a number, found true or false"):
+        warnings({"gym.json": json.dumps(merge(template("krill"), {"growth": {"k": True}})).encode()})

@@ -47,9 +47,11 @@ class RecruitmentSettings(Settings):
         ge=1e-6,
         le=5,
     )
-    rho: float = option(0.0, "Autocorrelation", "Of one year's deviation with the last.", DEVIATIONS, gt=-1, lt=1)
+    rho: float = option(
+        0.0, "Autocorrelation", "Of one year's deviation with the last, here and in projections.", gt=-1, lt=1
+    )
     bias_correction: bool = option(
-        False, "Bias correction", "The curve gives mean recruitment, not the median.", DEVIATIONS
+        False, "Bias correction", "The curve gives mean recruitment, not the median, here and in projections."
     )
     first_deviation_year: int | None = option(None, "First deviation", "Blank: the second year.", DEVIATIONS)
     last_deviation_year: int | None = option(None, "Last deviation", "Blank: the last year.", DEVIATIONS)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import chain
-from operator import attrgetter
 from typing import Literal
 
 import numpy as np
@@ -32,8 +31,6 @@ def _index_remarks(setup: Setup) -> Iterator[str]:
             yield f"The values of {name} for {spans(outside)} are left out: the catch table does not cover them."
         if not chosen.fleet and chosen.units != "spawning_biomass" and chosen.first_age is chosen.last_age is None:
             yield f"{name} is taken to count all ages alike. If it is a fleet's CPUE, give it that fleet's selectivity."
-        if chosen.year_fraction is not None and chosen.timing != "fraction":
-            yield f"The year fraction of {name} is not used, because its timing is {chosen.timing}, not fraction."
 
 
 def _fleet_remarks(setup: Setup) -> Iterator[str]:
@@ -53,20 +50,11 @@ def _fleet_remarks(setup: Setup) -> Iterator[str]:
 
 
 def _setting_remarks(config: AspmConfig) -> Iterator[str]:
-    """Settings that are changed but do not apply, and a weight that seems meant for the other likelihood."""
-    default, recruitment, ages = AspmConfig(), config.recruitment, config.catch_at_age
-    idle = {
-        "max_f": config.catch_equation == "pope" and "the catch equation is Pope's",
-        "max_harvest_rate": config.catch_equation == "baranov" and "the catch equation is Baranov's",
-        "initial.fraction": config.initial.state == "unfished" and "the initial state is unfished",
-        "initial.sigma": config.initial.state != "estimated" and "the initial state is not estimated",
-        "recruitment.rho": not (recruitment.sigma or config.projection.recruitment_sigma)
-        and "recruitment has no sigma",
-        "projection": not config.posterior.sample and "the posterior is not sampled",
-    }
-    for path, reason in idle.items():
-        if reason and attrgetter(path)(config) != attrgetter(path)(default):
-            yield f"The setting {path} has no effect, because {reason}."
+    """Settings that need either of two sigmas, and a weight that seems meant for the other likelihood."""
+    recruitment, ages, ahead = config.recruitment, config.catch_at_age, config.projection
+    varies = recruitment.sigma or (config.posterior.sample and ahead.years and ahead.recruitment_sigma)
+    if not varies and (names := [f"recruitment.{n}" for n in ("rho", "bias_correction") if getattr(recruitment, n)]):
+        yield f"Without effect while recruitment has no sigma, in the fit or in a projection: {listed(names)}."
     if ages.weight and ages.likelihood == "adjusted_lognormal" and ages.weight > 1.0:
         yield f"A weight of {ages.weight:g} lets the catch at age swamp the indices; 0.1 is usual for this likelihood."
     if ages.weight and ages.likelihood == "multinomial" and ages.weight < 1.0:

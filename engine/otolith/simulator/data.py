@@ -66,14 +66,10 @@ class OutsideEstimate:
 
 @dataclass(frozen=True)
 class SimulationData:
-    """`estimates` are by the name of the outside model. `files` holds the other tables and their credit, as given.
-
-    `switched_off` names what the file of settings gives, but leaves without effect.
-    """
+    """`estimates` are by the name of the outside model. `files` holds the other tables and their credit, as given."""
 
     temperature: Temperature | None = None
     soi: Soi | None = None
     effort: Effort | None = None
     estimates: dict[str, list[OutsideEstimate]] = field(default_factory=dict)
     files: dict[str, bytes] = field(default_factory=dict)
-    switched_off: frozenset[str] = frozenset()

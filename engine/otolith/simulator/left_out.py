@@ -13,11 +13,6 @@ DEFAULTS = {each.name: each.value for each in settings_of(SimulationConfig())}
 PAIRS = ("first_length_cm", "last_length_cm", "k_per_month", "slow_down_age", "slow_down_sd", "slow_down_size")
 
 
-def switched_off(config: SimulationConfig) -> dict[str, str]:
-    """Why each setting that is not at its default, but that the form would hide, has no effect."""
-    return {each.name: each.idle for each in settings_of(config) if each.idle and each.value != DEFAULTS[each.name]}
-
-
 def _unneeded(setup: Setup) -> Iterator[tuple[str, list[str]]]:
     """What makes some settings idle, and their names."""
     data, fisheries = setup.data, setup.fisheries.settings
@@ -38,11 +33,8 @@ def _unneeded(setup: Setup) -> Iterator[tuple[str, list[str]]]:
 
 
 def _idle_settings(setup: Setup) -> Iterator[str]:
-    values, by_reason = {each.name: each.value for each in settings_of(setup.config)}, dict[str, list[str]]()
-    for name, why in switched_off(setup.config).items():
-        if name in setup.data.switched_off:  # the loader tells of those that were overridden
-            by_reason.setdefault(why, []).append(name)
-    by_reason |= {why: [name for name in names if values[name] != DEFAULTS[name]] for why, names in _unneeded(setup)}
+    values = {each.name: each.value for each in settings_of(setup.config)}
+    by_reason = {why: [name for name in names if values[name] != DEFAULTS[name]] for why, names in _unneeded(setup)}
     if not setup.config.growth.sexes_differ:
         by_reason["growth.sexes_differ is false"] = [
             f"the females' {name}"

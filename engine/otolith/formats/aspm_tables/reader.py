@@ -150,4 +150,5 @@ def read(files: Files, control: str) -> Reading[AspmData]:
         files=[control] * has_settings + [table.name for table in tables.values()],
         tables=[_summary(kind, table) for kind, table in tables.items()],
         notes=notes,
+        is_by_name=has_settings,
     )

@@ -26,7 +26,8 @@ def read(files: Files, name: str) -> Reading[None]:
     history = settings.get("history")
     tables = catch_tables(history.get("catches", []), name) if isinstance(history, dict) else []
     settings.setdefault("title", printable(name))
-    return Reading(None, settings, dict.fromkeys(GymConfig.model_fields, Place(name)) | origins, [name], tables, [])
+    origins = dict.fromkeys(GymConfig.model_fields, Place(name)) | origins
+    return Reading(None, settings, origins, [name], tables, [], is_by_name=True)
 
 
 def write_inputs(problem: Problem[None, GymConfig]) -> dict[str, bytes]:

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from pydantic import ValidationError
 
 from otolith.contract import Files, Place, Problem, Reading, TableSummary
 from otolith.formats.aspm_tables.layouts import ENDINGS
@@ -20,7 +19,6 @@ from otolith.schema import Note
 from otolith.simulator.checks import fingerprint
 from otolith.simulator.config.simulation import SimulationConfig
 from otolith.simulator.data import Effort, SimulationData, Soi, Temperature
-from otolith.simulator.left_out import switched_off
 from otolith.words import listed
 
 MODEL = "simulation"
@@ -45,13 +43,6 @@ def _settings(files: Files, control: str) -> tuple[dict[str, Any], dict[str, Pla
     # Overrides are laid over what is read, so the default fishery must be there for one to change a part of it.
     settings.setdefault("fisheries", {name: {} for name in SimulationConfig().fisheries})
     return settings, origins
-
-
-def _switched_off(settings: dict[str, Any]) -> frozenset[str]:
-    try:
-        return frozenset(switched_off(SimulationConfig.model_validate(settings)))
-    except ValidationError:  # which the loader reports, unless it is overridden
-        return frozenset()
 
 
 def _summary(kind: str, table: DelimitedTable, values: Floats) -> TableSummary:
@@ -84,7 +75,7 @@ def read(files: Files, control: str) -> Reading[SimulationData]:
     ]
     if credits:
         given[CREDIT_FILE] = files[credits[0]]
-    data = SimulationData(temperature, soi, effort, read_estimates(outside), given, _switched_off(settings))
+    data = SimulationData(temperature, soi, effort, read_estimates(outside), given)
     summaries, notes = [each[1] for each in inputs.values()], [note for each in inputs.values() for note in each[2]]
     for table in outside:
         values = [row.number("value") for row in table.rows if not row.is_missing("value")]
@@ -97,7 +88,7 @@ def read(files: Files, control: str) -> Reading[SimulationData]:
             "the settings. To learn what is wrong with one, call it sst.csv, soi.csv, effort.csv or estimates.csv."
         )
         notes.append(Note(kind="warning", text=text))
-    return Reading(data, settings, origins, used, summaries, notes)
+    return Reading(data, settings, origins, used, summaries, notes, is_by_name=True)
 
 
 def write_inputs(problem: Problem[SimulationData, SimulationConfig]) -> dict[str, bytes]:
