@@ -112,7 +112,7 @@ def test_the_aspm_follows_the_true_biomass():
     plateau = assessment.config["fleets"]["Trawl"]["plateau_age"]
     assert plateau < assessment.config["fleets"]["Trawl"]["plus_age"]
     assert np.ptp(result.f_at_age[-1, plateau:]) == 0
-    assert "Line has no ages and no selectivity" in said(assessment)
+    assert "no ages and no selectivity for Line" in said(assessment)
 
 
 def test_an_earlier_f_thins_the_first_numbers_and_keeps_the_gradient_exact():

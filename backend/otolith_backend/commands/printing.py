@@ -32,7 +32,7 @@ def _console() -> Console:
 
 
 def print_notes(notes: Sequence[Note]) -> None:
-    for note in notes:
+    for note in sorted(notes, key=lambda note: note.kind == "information"):
         _console().print(f"{_KINDS[note.kind]}: {note.text}", soft_wrap=True)
 
 

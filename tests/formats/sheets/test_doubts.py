@@ -18,6 +18,7 @@ from otolith.formats.importing.questions import questions
 from otolith.formats.sheets.templates import Extent, blank_files, blank_workbook, blanks
 from otolith.formats.stock.sources import read_stock, stock_controls
 from otolith.formats.stock.tables import Role
+from otolith.loading import load
 from otolith.report.archive import Manifest
 from support import sheets as s
 from support.sheets import as_csv, as_ods, as_text, as_xls, as_xlsx, clean, only, stock_of, used, warnings_of, wide
@@ -309,3 +310,18 @@ def test_the_templates_read_back_once_they_are_filled():
         assert (warnings_of(stock), stock.having(Role.CATCH_AT_AGE)[0].plus_group) == ([], True)
     with pytest.raises(InputError, match="expected a table of numbers"):
         stock_of({"template.xlsx": blank_workbook(extent)})
+
+
+def test_what_is_assumed_of_many_fleets_and_indices_is_said_once():
+    years = range(2001, 2013)
+    files = {
+        "catch.csv": "Year,LL,PS,BB\n" + "".join(f"{y},{y % 7 + 90},{y % 5 + 40},{y % 3 + 10}\n" for y in years),
+        "cpue.csv": "Year,North,South\n" + "".join(f"{y},{2020 - y},{2030 - y + y % 2}\n" for y in years),
+        "biology.csv": "Age,Weight (kg),Maturity,M\n1,1,0,0.3\n2,2,0.5,0.3\n3,3,1,0.3\n4,4,1,0.3\n",
+    }
+    notes = [note.text for note in load({name: text.encode() for name, text in files.items()}, "aspm").problem.notes]
+    assert [text.partition(", so ")[0] for text in notes if "North" in text] == [
+        "Nothing says what is measured by 'North' and 'South'",
+        "The files give no time of year for North and South",
+        "There are no ages and no selectivity for LL, PS, BB, North and South",
+    ]

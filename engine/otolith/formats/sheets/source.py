@@ -11,11 +11,12 @@ from otolith.formats.sheets.found import Found
 from otolith.formats.sheets.grids import MAY_BE_ANYTHING, shown
 from otolith.formats.sheets.tables import tables_of
 from otolith.formats.sheets.together import settle
+from otolith.formats.stock.remarks import MOST_NAMES
 from otolith.formats.stock.tables import Role, Stock, Unused
 from otolith.formats.text import printable
 from otolith.limits import Limit
 from otolith.schema import Note
-from otolith.words import counted
+from otolith.words import counted, listed
 
 TITLE = "Spreadsheet"
 
@@ -100,10 +101,8 @@ def _raise_faults(found: list[Found], corrections: Corrections) -> None:
 
 
 def _assumptions(found: list[Found], corrections: Corrections) -> list[Note]:
-    notes = []
-    for each in found:
-        table, correction = each.table, corrections.of(each.table.key)
-        if table.role == Role.BIOMASS_INDEX and each.meaning.is_assumed and correction.role is None:
-            text = f"Nothing says what the index {table.name!r} measures, so it is taken as biomass."
-            notes.append(Note(kind="warning", text=f"{text} Correct its role if it is of numbers or of spawners."))
-    return notes
+    guessed = [each.table for each in found if each.table.role == Role.BIOMASS_INDEX and each.meaning.is_assumed]
+    if not (names := [repr(table.name) for table in guessed if corrections.of(table.key).role is None]):
+        return []
+    text = f"Nothing says what is measured by {listed(names, MOST_NAMES)}, so biomass is assumed."
+    return [Note(kind="warning", text=f"{text} Correct the role of an index of numbers or of spawners.")]

@@ -9,7 +9,7 @@ from otolith.aspm.fleets import SPARSE
 from otolith.errors import InputError
 from otolith.formats.stock.aspm_fleets import Fleet, numbers_at_age
 from otolith.formats.stock.lookup import by_name, extent, held_until_next
-from otolith.formats.stock.remarks import Remarks
+from otolith.formats.stock.remarks import UNSELECTED, Remarks
 from otolith.formats.stock.tables import Role, Stock, StockTable
 from otolith.limits import Limit
 from otolith.numerics.arrays import Floats
@@ -86,10 +86,11 @@ class Selectivities:
 
     def _stand_in(self, name: str) -> Floats:
         if name in self.limbs:
-            self.remarks.tell(f"The ages of {name} are not fitted. They set its selectivity, which rises to a plateau.")
+            done = " are not fitted. They set the selectivity, which rises to a plateau."
+            self.remarks.of_each("information", "The ages of", name, done)
             return self.limbs[name]
         like = f"rises as the ages of {self.main} show" if self.main else "is taken to be the maturity"
-        self.remarks.warn(f"{name} has no ages and no selectivity, so its selectivity {like}.")
+        self.remarks.of_each("warning", UNSELECTED, name, f", so the selectivity {like}.")
         return self.limbs[self.main] if self.main else self.biology.maturity / self.biology.maturity.max()
 
     def fix(self, name: str) -> Floats:

@@ -13,7 +13,7 @@ from otolith.formats.stock.aspm_biology import ages_of, mean_biology
 from otolith.formats.stock.aspm_fleets import Fleet, fleets_of, numbers_at_age
 from otolith.formats.stock.aspm_selectivity import MOST_ESTIMATED_AGES, Selectivities
 from otolith.formats.stock.aspm_start import first_year_of, initial_state
-from otolith.formats.stock.remarks import Remarks
+from otolith.formats.stock.remarks import UNSELECTED, Remarks
 from otolith.formats.stock.surveys import Survey, index_tables, surveys
 from otolith.formats.stock.tables import Role, Stock
 from otolith.limits import Limit
@@ -47,7 +47,7 @@ def _selected_as(survey: Survey, fleets: list[str], selectivities: Selectivities
     if survey.ages or survey.table.role == Role.SPAWNING_INDEX:
         return ""
     if survey.name not in fleets and len(fleets) == 1 and not selectivities.knows(survey.name):
-        selectivities.remarks.warn(f"{survey.name} has no ages and no selectivity, so it has that of {fleets[0]}.")
+        selectivities.remarks.of_each("warning", UNSELECTED, survey.name, f", so that of {fleets[0]} is taken.")
         return fleets[0]
     if survey.name not in fleets:
         selectivities.fix(survey.name)

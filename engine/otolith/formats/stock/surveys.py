@@ -107,7 +107,7 @@ def _remark_on(table: StockTable, years: range, remarks: Remarks) -> None:
     if early := [year for year in observed if year < years[0]]:
         remarks.warn(f"{table.name} has values for {spans(early)}, before the model starts. They are not fitted.")
     if table.timing is None and table.role != Role.SPAWNING_INDEX:
-        remarks.tell(f"The files do not say when in the year {table.name} is observed: it is taken as all through it.")
+        remarks.of_each("information", "The files give no time of year for", table.name, ", so it is the whole year.")
     if re.search(r"(?i)\b(sqrt|square.root|log|ln)\b", table.name):
         remarks.warn(f"By its name, {table.name} is transformed. It is fitted as written, in proportion to the stock.")
 

@@ -9,7 +9,7 @@ from otolith.errors import InputError
 from otolith.formats.stock.biology import Biology
 from otolith.formats.stock.catches import CatchAtAge
 from otolith.formats.stock.lookup import by_name, held_until_next
-from otolith.formats.stock.remarks import Remarks
+from otolith.formats.stock.remarks import UNSELECTED, Remarks
 from otolith.formats.stock.surveys import Survey
 from otolith.formats.stock.tables import Role, Stock, StockTable
 from otolith.numerics.arrays import Floats
@@ -101,10 +101,8 @@ def _index(survey: Survey, biology: Biology, catch: CatchAtAge, merger: Merger, 
     elif survey.ages is None and (given := by_name(biology.stock, Role.SELECTIVITY).get(survey.name)):
         selection = merger.mean(held_until_next(given, catch.years, catch.ages))
     elif survey.ages is None:
-        biology.remarks.warn(
-            f"{survey.name} has no ages and no selectivity, so it counts all ages alike. Give it its first and last "
-            "age in the settings."
-        )
+        done = ", so all ages count alike. Give the first and last age in the settings."
+        biology.remarks.of_each("warning", UNSELECTED, survey.name, done)
     absent = np.full_like(zone.catch, np.nan)
     return IndexData(
         values=survey.values,
