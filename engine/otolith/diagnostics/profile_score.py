@@ -72,7 +72,7 @@ def _concerns(curve: ProfileCurve) -> Iterator[Concern]:
         advice = (
             "The fit is not at the lowest minimum: run again with more starts that must agree."
             if curve.estimated
-            else "Try that value in a sensitivity run. A drift in catchability or unreported catch can look like it."
+            else "Make a sensitivity run with that value. A drift in catchability or unreported catch can look like it."
         )
         yield Concern("fail" if gain > gain_by_chance(FAILURE_LEVEL) else "warning", finding, advice)
     if np.isfinite(curve.objective).sum() > 1 and _height(curve.objective) < NO_EFFECT:
