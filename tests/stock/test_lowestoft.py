@@ -15,7 +15,7 @@ from otolith.formats.stock.sources import read_stock, stock_controls
 from otolith.formats.stock.tables import Role, Unit
 from otolith.loading import load
 from otolith.sources import from_path, from_uploads
-from support.stocks import lowestoft, simulate, stock_synthesis, table_file
+from support.stocks import AGES, lowestoft, simulate, stock_synthesis, table_file
 
 TRUTH = simulate()
 FILES = lowestoft(TRUTH)
@@ -296,3 +296,15 @@ def test_damage_gives_an_input_error_or_a_model_that_can_be_shown(files, data):
     with contextlib.suppress(InputError):
         assessment = load(damaged, data.draw(st.sampled_from(["vpa", "aspm"])))
         assert assessment.model.describe(assessment.problem)
+
+
+@pytest.mark.parametrize("title", ["Stock weights", "Stock weights (kg)"])
+def test_one_mistyped_weight_does_not_turn_a_table_into_grams(title):
+    def with_weights(row):
+        return FILES | {"west.txt": table_file(title, 4, row, layout=2)}
+
+    weights = np.linspace(0.2, 2.4, len(AGES))
+    assert read(with_weights(1000 * weights)).having(Role.STOCK_WEIGHTS)[0].unit_used == Unit.GRAMS
+    weights[-1] = 2345
+    assert read(with_weights(weights)).having(Role.STOCK_WEIGHTS)[0].unit_used == Unit.KILOGRAMS
+    assert any("west.txt reach 2,345 kg a fish" in note.text for note in load(with_weights(weights)).problem.notes)

@@ -6,7 +6,7 @@ from otolith.errors import InputError
 from otolith.formats.lowestoft.contents import Finding, Part, unit_in
 from otolith.formats.lowestoft.lines import Rows
 from otolith.formats.stock.tables import Role, StockTable, Unit, Unused
-from otolith.formats.stock.units import HEAVIEST_KG
+from otolith.formats.stock.units import HEAVIEST_KG, is_scaled_beyond
 from otolith.numerics.arrays import Floats
 from otolith.schema import Note
 from otolith.words import counted
@@ -47,7 +47,7 @@ def _layout(rows: Rows, years: range, ages: range) -> int:
 def _unit(rows: Rows, role: Role, values: Floats, notes: list[Note]) -> Unit | None:
     """A title is often copied from another stock's file, with a unit that does not hold."""
     unit, largest = unit_in(rows.title, role), np.nanmax(values, initial=0.0)
-    if unit != Unit.KILOGRAMS or role == Role.CATCH or largest <= HEAVIEST_KG:
+    if unit != Unit.KILOGRAMS or role == Role.CATCH or not is_scaled_beyond(values, HEAVIEST_KG):
         return unit
     text = f"The title of {rows.file} says kg, but a fish would then weigh {largest:,.0f} kg. It is taken as g"
     notes.append(Note(kind="warning", text=f"{text}: correct it if that is wrong."))

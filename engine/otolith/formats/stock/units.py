@@ -12,6 +12,7 @@ from otolith.schema import Note
 from otolith.words import listed
 
 HEAVIEST_KG, HIGHEST_PROPORTION = 1500.0, 5.0
+LONE_VALUE = 10.0  # times the upper quartile
 YOUNG_AGE, FASTEST_GROWTH_KG = 3, 30.0  # a year; only billfish come near it
 LARGEST_CATCH_T = 15e6  # above any stock's in one year
 _WEIGHTS = (Role.CATCH_WEIGHTS, Role.STOCK_WEIGHTS)
@@ -21,11 +22,17 @@ def _is_open(table: StockTable) -> bool:
     return bool(table.role.units) and table.unit not in table.role.units
 
 
+def is_scaled_beyond(values: Floats, limit: float) -> bool:
+    """Whether the largest passes the limit with others near it. One that stands alone is a slip, and shows no unit."""
+    positive = values[values > 0]
+    return bool(positive.size and limit < positive.max() < LONE_VALUE * np.quantile(positive, 0.75))
+
+
 def _by_size(table: StockTable) -> tuple[Unit, str] | None:
     largest = float(np.nanmax(table.values, initial=0.0))
-    if Unit.PERCENT in table.role.units and largest > HIGHEST_PROPORTION:
+    if Unit.PERCENT in table.role.units and is_scaled_beyond(table.values, HIGHEST_PROPORTION):
         return Unit.PERCENT, f"it reaches {largest:g}"
-    if table.role in _WEIGHTS and largest > HEAVIEST_KG:
+    if table.role in _WEIGHTS and is_scaled_beyond(table.values, HEAVIEST_KG):
         return Unit.GRAMS, f"a fish would otherwise weigh {largest:,.0f} kg"
     return None
 
@@ -116,6 +123,9 @@ def _doubts(stock: Stock) -> Iterator[str]:
         yield f"The {table.label} in {table.place.file} are about 1,000 times the {other.label}: check their units."
     for table in _heavy_when_young(stock):
         yield f"The {table.label} in {table.place.file} are taken as kg, but young fish seldom weigh that: are they g?"
+    for table in stock.having(*_WEIGHTS):
+        if (kg := np.nanmax(table.scaled, initial=0.0) / Unit.KILOGRAMS.multiplier) > HEAVIEST_KG:
+            yield f"The {table.label} in {table.place.file} reach {kg:,.0f} kg a fish: check that value and the unit."
     if (largest := _weighed(stock)[1].max()) > LARGEST_CATCH_T:
         yield (
             f"The catch numbers times their weights reach {largest / 1e6:,.0f} million t, more than any stock yields. "
