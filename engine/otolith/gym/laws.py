@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from otolith.errors import InputError
+from otolith.estimation.lognormal import errors_with_mean_one, log_sd
 from otolith.gym.config.biology import Recruitment
 from otolith.numerics.arrays import Floats
 
@@ -31,16 +32,9 @@ class Laws(NamedTuple):
         return Laws(*(each[index] for each in self))
 
 
-def log_sd(cv: Any) -> Any:
-    """Eq. 9."""
-    return np.sqrt(np.log1p(np.square(cv)))
-
-
 def lognormal_errors(random: np.random.Generator, cv: Any, size: Any) -> Floats:
-    """With a mean of 1."""
-    sd = log_sd(cv)
-    errors: Floats = np.exp(sd * random.standard_normal(size) - sd * sd / 2)
-    return errors
+    """With a mean of 1 (eq. 9)."""
+    return errors_with_mean_one(random, log_sd(cv), size)
 
 
 def positive_part(odds: Any, cv: Any, zero_probability: float) -> tuple[Any, Any]:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from otolith.errors import ModelError
+from otolith.estimation.lognormal import log_sd
 from otolith.estimation.seeds import stream
 from otolith.gym import known
 from otolith.gym.config.values import Ogive, needed
@@ -17,7 +18,7 @@ from otolith.gym.kernels.projection import Projections, project
 from otolith.gym.kernels.series import empty_series
 from otolith.gym.kernels.start import settle_start
 from otolith.gym.kernels.years import empty_path
-from otolith.gym.laws import Laws, draw_recruits, log_sd, lognormal_errors, median_recruits
+from otolith.gym.laws import Laws, draw_recruits, lognormal_errors, median_recruits
 from otolith.gym.proportional import solved_laws
 from otolith.gym.setup import Setup
 from otolith.gym.structure import into_classes, survivorship, tail, yearly_mortality

@@ -10,7 +10,7 @@ import scipy  # which loads its slow `optimize` only when that is used
 from otolith.numerics.arrays import Floats
 from otolith.population.per_recruit import Schedule, per_recruit
 from otolith.population.reference_points import Equilibrium, f_msy
-from otolith.population.stock_recruit import Curve, Shape, beverton_holt_parameters, equilibrium_recruits
+from otolith.population.stock_recruit import Curve, Shape, beverton_holt, beverton_holt_parameters, equilibrium_recruits
 
 # The half-saturations tried, as logs of multiples of the mean spawning biomass.
 LOG_BETAS = np.linspace(-14.0, 7.0, 85)
@@ -57,7 +57,7 @@ def fit_curve(spawners: Floats, recruits: Floats, beta_over_alpha: float | None 
 def fit_mean_curve(spawners: Floats, recruits: Floats, beta_over_alpha: float | None = None) -> Curve:
     """As `fit_curve`, but giving the mean: the recruits are first raised by their sum over their median curve's."""
     median = fit_curve(spawners, recruits)
-    raised = recruits.sum() / (median.omega * spawners / (median.beta + spawners)).sum()
+    raised = recruits.sum() / np.sum([beverton_holt(each, median.omega, median.beta) for each in spawners.tolist()])
     return fit_curve(spawners, raised * recruits, beta_over_alpha)
 
 

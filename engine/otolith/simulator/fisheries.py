@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from otolith.errors import InputError
+from otolith.estimation.lognormal import errors_with_mean_one
 from otolith.estimation.seeds import stream
 from otolith.numerics.arrays import Floats, Ints
 from otolith.population.ogives import logistic, normal_flank
@@ -57,11 +58,6 @@ def catchability(config: SimulationConfig, fishery: Fishery) -> Floats:
     return np.asarray(fishery.catchability * (1.0 + fishery.trend_percent / 100.0) ** (month / 12.0) * (1.0 + swing))
 
 
-def lognormal(rng: np.random.Generator, sigma: float | Floats, shape: tuple[int, ...]) -> Floats:
-    """With a mean of 1."""
-    return np.asarray(np.exp(sigma * rng.standard_normal(shape) - 0.5 * sigma**2))
-
-
 def _grounds(config: SimulationConfig, ocean: Ocean, name: str) -> Floats:
     """A fishery's synthetic map. Purse seiners keep to the equatorial band."""
     fishery = config.used_fisheries[name]
@@ -70,7 +66,9 @@ def _grounds(config: SimulationConfig, ocean: Ocean, name: str) -> Floats:
     if not fished.any():
         where = f" within {EQUATORIAL_BAND:g}° of the equator, where purse seiners fish" * is_seine
         raise InputError(f"zone {fishery.zone} has no ocean{where}", setting=f"fisheries.{name}.zone")
-    weights = fished * lognormal(stream(config.seed, f"grounds of {name}"), config.effort.patchiness, fished.shape)
+    weights = fished * errors_with_mean_one(
+        stream(config.seed, f"grounds of {name}"), config.effort.patchiness, fished.shape
+    )
     return np.asarray(weights / weights[fished].mean())
 
 
@@ -83,7 +81,9 @@ def _synthetic_effort(config: SimulationConfig, ocean: Ocean, name: str) -> Floa
         trend = logistic(config.first_year + np.arange(n_months) / 12.0, chosen.seine_midpoint, chosen.seine_years)
     grounds = _grounds(config, ocean, name)
     effort, fished = np.outer(trend, grounds), np.flatnonzero(grounds)
-    effort[:, fished] *= lognormal(stream(config.seed, f"effort of {name}"), chosen.sigma, (n_months, len(fished)))
+    effort[:, fished] *= errors_with_mean_one(
+        stream(config.seed, f"effort of {name}"), chosen.sigma, (n_months, len(fished))
+    )
     return effort
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from otolith.errors import ModelError
+from otolith.estimation.lognormal import errors_with_mean_one
 from otolith.estimation.seeds import stream
 from otolith.numerics.arrays import Floats, Ints
 from otolith.simulator.biology import AGES, LENGTHS
 from otolith.simulator.cohorts import COHORT, N_COHORTS
-from otolith.simulator.fisheries import lognormal
 from otolith.simulator.kernels import expose
 from otolith.simulator.setup import Setup
 from otolith.simulator.stock import Stock
@@ -43,7 +43,7 @@ def fish(stock: Stock, number: int, multiplier: float, detailed: bool = True) ->
     config, biology, fisheries, climate = setup.config, setup.biology, setup.fisheries, setup.ocean.climate
     n_months, n_cells, n_fisheries = fisheries.effort.shape
     sigmas = np.array([fishery.sigma for fishery in fisheries.settings])
-    noise = lognormal(stream(config.seed, "catchability", number), sigmas, (n_months, n_fisheries))
+    noise = errors_with_mean_one(stream(config.seed, "catchability", number), sigmas, (n_months, n_fisheries))
     q, tags = multiplier * fisheries.catchability * noise, Tags(setup, number)
     totals, (expected, caught, died) = np.empty((n_months, 2, 2, 2, len(AGES))), np.empty((3, n_months))
     catch = np.zeros((n_months // 3, n_fisheries, N_COHORTS, len(LENGTHS)))

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from otolith.estimation.lognormal import errors_with_mean_one
 from otolith.estimation.seeds import stream
 from otolith.numerics.arrays import Floats
 from otolith.simulator.config.fishing import SamplingSettings
-from otolith.simulator.fisheries import lognormal
 from otolith.simulator.realisation import History
 from otolith.simulator.setup import Setup
 
@@ -41,7 +41,7 @@ def _sample(catch: Floats, chosen: SamplingSettings, rng: np.random.Generator) -
 def observe(setup: Setup, history: History, number: int) -> Observations:
     chosen, rng = setup.config.sampling, stream(setup.config.seed, "sampling", number)
     at_length, weight = history.catch.sum(axis=2), setup.biology.weight_at_length
-    error = lognormal(rng, chosen.catch_sigma, at_length.shape[:2])
+    error = errors_with_mean_one(rng, chosen.catch_sigma, at_length.shape[:2])
     lengths, (aged, aged_t) = np.empty_like(at_length), np.empty((2, *history.catch.shape[:3]))
     for stratum in np.ndindex(error.shape):
         sample = _sample(history.catch[stratum], chosen, rng)

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from otolith.estimation.lognormal import errors_with_mean_one
 from otolith.estimation.seeds import stream
 from otolith.numerics.arrays import Floats, Ints
 from otolith.population.stock_recruit import beverton_holt
 from otolith.simulator.biology import AGES
-from otolith.simulator.fisheries import lognormal
 from otolith.simulator.kernels import FISHED, Schools, Walk, add_spawners, age_and_move, thin
 from otolith.simulator.ocean import Climate
 from otolith.simulator.setup import Setup
@@ -58,7 +58,7 @@ class Stock:
         add_spawners(self.schools, self.setup.biology.spawning_weight, spawners)
         cells = np.flatnonzero(climate.spawning[month])
         expected: Floats = beverton_holt(spawners[:, cells], chosen.alpha, chosen.beta_t)  # type: ignore[arg-type, assignment]
-        self._place(0, cells, 0.5 * (expected * lognormal(self.rng, sigma, cells.shape)).T[:, :, None])
+        self._place(0, cells, 0.5 * (expected * errors_with_mean_one(self.rng, sigma, cells.shape)).T[:, :, None])
         return float(expected[FISHED].sum())
 
     def die(self, survival: Floats) -> Census:

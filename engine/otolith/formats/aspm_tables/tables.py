@@ -8,6 +8,7 @@ import numpy as np
 
 from otolith.aspm.data import Biology, Index, Selectivity
 from otolith.errors import InputError
+from otolith.estimation.lognormal import log_sd
 from otolith.formats.aspm_tables.units import tonnes_per_unit
 from otolith.formats.delimited import DelimitedTable, Row
 from otolith.limits import Limit
@@ -115,7 +116,7 @@ def _sigma(row: Row) -> float:
     """The log-scale SD of an observation, or NaN."""
     if not row.is_missing("sigma"):
         return row.number("sigma", "a sigma above 0", 1e-6, 1e3)
-    return math.nan if row.is_missing("cv") else math.sqrt(math.log1p(row.number("cv", "a CV above 0", 1e-6, 1e3) ** 2))
+    return math.nan if row.is_missing("cv") else float(log_sd(row.number("cv", "a CV above 0", 1e-6, 1e3)))
 
 
 def read_indices(table: DelimitedTable) -> dict[str, Index]:

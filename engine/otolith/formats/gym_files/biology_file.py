@@ -3,9 +3,9 @@
 import math
 
 from otolith.errors import InputError
+from otolith.estimation.lognormal import log_sd
 from otolith.formats.gym_files.labelled import DATE, LOGICAL, NUMBER, WHOLE, Gathered, Labelled, one_of
 from otolith.formats.gym_files.shared_parts import read_ogive, read_range, read_season, without_ones
-from otolith.gym.laws import log_sd
 
 _FUNCTIONS = one_of({"L": "lognormal", "V": "bootstrap", "B": "proportional_gym"})
 

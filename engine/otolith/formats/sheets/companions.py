@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from otolith.estimation.lognormal import cv_from_log_sd
 from otolith.formats.sheets import vocabulary as known
 from otolith.formats.sheets.axes import words
 from otolith.formats.sheets.found import Found
@@ -91,7 +92,7 @@ def _give_cvs(index: Found, companion: Found) -> bool:
     heading = companion.meaning.decisive.text if companion.meaning.decisive else ""
     spread, is_percent = companion.table.on(index.table.years, index.table.ages), unit_in(heading) == Unit.PERCENT
     with np.errstate(all="ignore"):
-        of_logarithms = np.sqrt(np.expm1(spread**2))
+        of_logarithms = cv_from_log_sd(spread)
         if says(known.LOG_SCALE, heading):
             cvs, how = of_logarithms, "a standard deviation of logarithms"
         elif says(known.DEVIATION, heading) and not (is_percent or says(known.RELATIVE, heading)):

@@ -9,6 +9,7 @@ from otolith.aspm.config import ImportedSettings
 from otolith.aspm.data import AspmData, Index
 from otolith.contract import Reading
 from otolith.errors import InputError
+from otolith.estimation.lognormal import log_sd
 from otolith.formats.stock.aspm_biology import ages_of, mean_biology
 from otolith.formats.stock.aspm_fleets import Fleet, fleets_of, numbers_at_age
 from otolith.formats.stock.aspm_selectivity import MOST_ESTIMATED_AGES, Selectivities
@@ -68,7 +69,7 @@ def _index_settings(survey: Survey, selected_as: str) -> dict[str, Any]:
 
 def _index(survey: Survey, years: range) -> Index:
     seen = survey.values > 0
-    sigmas = np.sqrt(np.log1p(survey.cvs[seen] ** 2)) if (survey.cvs[seen] > 0).all() else None
+    sigmas = log_sd(survey.cvs[seen]) if (survey.cvs[seen] > 0).all() else None
     return Index(np.array(years)[seen], survey.values[seen], sigmas, survey.table.name * survey.is_of_one_age)
 
 

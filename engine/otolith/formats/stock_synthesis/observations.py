@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from otolith.errors import InputError
+from otolith.estimation.lognormal import cv_from_log_sd
 from otolith.formats.stock.tables import Role, StockTable, Unit
 from otolith.formats.stock_synthesis.data_file import FISHERY, DataFile, Fleet, Listing
 from otolith.numerics.arrays import Flags, Floats
@@ -98,7 +99,7 @@ def indices(file: str, data: DataFile) -> Iterator[StockTable]:
                 raise InputError(f"expected one value of {fleet.name} at a time, found two in one year", file, line)
             values, errors = rows[first, 3:4], np.where(rows[first, 4:5] > 0, rows[first, 4:5], np.nan)
             with np.errstate(all="ignore"):
-                cvs = errors / values if fleet.has_normal_errors else np.sqrt(np.expm1(np.minimum(errors, 5.0) ** 2))
+                cvs = errors / values if fleet.has_normal_errors else cv_from_log_sd(np.minimum(errors, 5.0))
             when = "" if time is None else f", {'month' if data.is_330 else 'season'} {time:g}"
             yield StockTable(
                 key=f"{file}#index{number}{when.replace(', ', '-').replace(' ', '')}",

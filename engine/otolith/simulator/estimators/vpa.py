@@ -4,6 +4,7 @@ import numpy as np
 
 from otolith.contract import Problem
 from otolith.errors import ModelError
+from otolith.estimation.lognormal import cv_from_log_sd
 from otolith.estimation.search import SearchSettings
 from otolith.numerics.arrays import Floats
 from otolith.population.per_recruit import Schedule, per_recruit
@@ -45,7 +46,7 @@ def tuned_ages(setup: Setup) -> list[int]:
 
 def _data(setup: Setup, worked: WorkedUp, tuned: list[int]) -> VpaData:
     config, biology, (n_steps, n_ages) = setup.config, setup.cohorts, worked.catch_weight.shape
-    cv, absent = np.sqrt(np.expm1(config.assessment.index_sigma**2)), np.full((n_steps, n_ages), np.nan)
+    cv, absent = cv_from_log_sd(config.assessment.index_sigma), np.full((n_steps, n_ages), np.nan)
     indices = [
         IndexData(
             values=np.where(values > 0.0, values, np.nan),

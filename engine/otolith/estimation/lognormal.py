@@ -1,0 +1,20 @@
+"""Lognormal errors, whose spread is given as a CV or as the standard deviation of the logarithms."""
+
+from typing import Any
+
+import numpy as np
+
+from otolith.numerics.arrays import Floats
+
+
+def log_sd(cv: Any) -> Any:
+    return np.sqrt(np.log1p(np.square(cv)))
+
+
+def cv_from_log_sd(sd: Any) -> Any:
+    return np.sqrt(np.expm1(np.square(sd)))
+
+
+def errors_with_mean_one(random: np.random.Generator, sd: Any, size: Any) -> Floats:
+    """`sd` is that of their logarithms."""
+    return np.asarray(np.exp(sd * random.standard_normal(size) - sd * sd / 2))
